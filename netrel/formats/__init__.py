@@ -1,0 +1,1 @@
+"""Files in, models out, and back. One module for each format."""

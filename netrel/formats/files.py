@@ -1,0 +1,120 @@
+"""The one place where bytes are read and decoded, and the one where they are written."""
+
+import codecs
+import gzip
+import os
+import secrets
+import shutil
+import zlib
+from collections.abc import Iterable, Mapping
+from pathlib import Path
+
+from netrel.model.errors import InputError
+
+PathLike = str | os.PathLike[str]
+
+MAX_BYTES = 1 << 30
+
+_BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
+    (codecs.BOM_UTF32_LE, "utf-32"),
+    (codecs.BOM_UTF32_BE, "utf-32"),
+    (codecs.BOM_UTF16_LE, "utf-16"),
+    (codecs.BOM_UTF16_BE, "utf-16"),
+)
+
+
+def extension(path: PathLike) -> str:
+    """The extension in lower case, without its dot and without a last `.gz`."""
+    return Path(Path(path).name.lower().removesuffix(".gz")).suffix.removeprefix(".")
+
+
+def read_bytes(path: PathLike) -> bytes:
+    """Read a file, unpacking it if it is gzipped."""
+    file = os.fspath(path)
+    try:
+        with open(path, "rb") as raw:
+            stream = gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == b"\x1f\x8b" else raw
+            data = bytearray()
+            while chunk := stream.read(1 << 22):
+                data += chunk
+                if len(data) > MAX_BYTES:
+                    raise InputError(f"the file holds more than the limit of {MAX_BYTES:,} bytes", file)
+    except (gzip.BadGzipFile, EOFError, zlib.error) as error:
+        raise InputError(f"the gzip data is damaged or cut short ({error})", file) from None
+    except OSError as error:
+        raise InputError(f"cannot read the file: {error.strerror or error}", file) from None
+    return bytes(data)
+
+
+def read_text(path: PathLike) -> str:
+    return decode(read_bytes(path), os.fspath(path))
+
+
+def decode(data: bytes, file: str) -> str:
+    """Decode text and end every line with a line feed.
+
+    Bytes that are not UTF-8 become lone surrogates. They do no harm in a comment, and every grammar
+    refuses them in a name, where guessing a code page would change the name.
+    """
+    encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
+    if encoding is None and len(data) >= 4:  # UTF-16 without a mark shows as zeros beside ASCII letters
+        zeros = tuple(byte == 0 for byte in data[:4])
+        encoding = {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(zeros)
+    try:
+        text = data.decode(encoding) if encoding else data.decode("utf-8-sig", "surrogateescape")
+    except UnicodeDecodeError:
+        raise InputError(f"the file begins as {encoding} text but is not; save it as UTF-8", file, 1) from None
+    text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
+    if "\0" in text:
+        raise InputError("this is not a text file: it holds a NUL byte", file, text.count("\n", 0, text.index("\0")) + 1)
+    return text.rstrip("\x1a") + "\n"  # old DOS tools end a file with Ctrl-Z
+
+
+def check_destinations(outputs: Iterable[PathLike], inputs: Iterable[PathLike] = ()) -> None:
+    """Refuse, before any work is done, an output that cannot be written or that would replace an input."""
+    sources = list(inputs)
+    seen: list[PathLike] = []
+    for output in outputs:
+        file, path = os.fspath(output), Path(os.path.realpath(output))
+        if any(_same_file(output, source) for source in sources):
+            raise InputError("this is an input, and an input is never overwritten; choose another name", file)
+        if any(_same_file(output, other) for other in seen):
+            raise InputError("two outputs have this name; choose another for one of them", file)
+        if os.path.exists(path) and not os.path.isfile(path):
+            raise InputError("cannot write here: it is a folder or a device, not a file", file)
+        if not os.path.isdir(path.parent):
+            raise InputError("cannot write here: the folder does not exist", file)
+        seen.append(output)
+
+
+def _same_file(first: PathLike, second: PathLike) -> bool:
+    try:
+        return os.path.samefile(first, second)
+    except OSError:
+        return os.path.realpath(first) == os.path.realpath(second)
+
+
+def write_files(contents: Mapping[PathLike, bytes]) -> None:
+    """Write files atomically. None replaces its destination until all are safely on disk."""
+    check_destinations(contents)
+    staged: list[tuple[Path, Path]] = []
+    current: PathLike = ""
+    try:
+        for current, data in contents.items():
+            destination = Path(os.path.realpath(current))
+            temporary = destination.with_name(f".netrel-{secrets.token_hex(6)}.tmp")
+            with open(temporary, "xb") as stream:
+                staged.append((temporary, destination))
+                packed = os.fspath(current).lower().endswith(".gz")
+                stream.write(gzip.compress(data, mtime=0) if packed else data)
+                stream.flush()
+                os.fsync(stream.fileno())
+            if destination.exists():
+                shutil.copymode(destination, temporary)
+        for temporary, current in staged:
+            os.replace(temporary, current)
+    except OSError as error:
+        raise InputError(f"cannot write the file: {error.strerror or error}", os.fspath(current)) from None
+    finally:
+        for temporary, _ in staged:
+            temporary.unlink(missing_ok=True)

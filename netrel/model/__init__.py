@@ -1,0 +1,1 @@
+"""Plain data: netlists, gate functions, fault models and workloads. Imports nothing else of netrel."""

@@ -1,0 +1,49 @@
+"""The errors that netrel raises on purpose."""
+
+import difflib
+from collections.abc import Iterable
+
+
+class NetrelError(Exception):
+    """The base of every error that netrel raises on purpose."""
+
+
+class InputError(NetrelError, ValueError):
+    """A file or an argument is wrong. Reads `file:line: cause`, with as much of the place as is known."""
+
+    def __init__(self, cause: str, file: str | None = None, line: int | None = None) -> None:
+        super().__init__(cause, file, line)
+        self.cause = cause
+        self.file = file
+        self.line = line
+
+    def __str__(self) -> str:
+        return locate(self.cause, self.file, self.line)
+
+
+class BudgetError(NetrelError):
+    """A computation would take more work or memory than it is allowed."""
+
+
+def locate(message: str, file: str | None, line: int | None) -> str:
+    if file is None:
+        return message
+    return f"{file}:{line}: {message}" if line else f"{file}: {message}"
+
+
+def suggestion(wrong: str, known: Iterable[str]) -> str:
+    """Return " (did you mean ...?)" if a known word is close, else nothing."""
+    by_lower_case = {word.lower(): word for word in known}
+    close = difflib.get_close_matches(wrong.lower(), by_lower_case, n=1, cutoff=0.7)
+    return f" (did you mean '{by_lower_case[close[0]]}'?)" if close else ""
+
+
+def listing(names: Iterable[str], most: int = 6) -> str:
+    """Quote a few names for a message and count the rest."""
+    every = list(names)
+    shown = ", ".join(f"'{name}'" for name in every[:most])
+    return shown if len(every) <= most else f"{shown} and {len(every) - most} more"
+
+
+def counted(count: int, noun: str) -> str:
+    return f"{count:,} {noun}" + ("" if count == 1 else "s")

@@ -1,0 +1,37 @@
+"""Names for added nets: predictable, and never one that is taken."""
+
+import re
+from collections.abc import Iterable, Sequence
+
+_COPY = re.compile(r"(.+)_tmr([012])(_\d+)?")
+
+
+class NamePool:
+    """Hands out names that differ from all others even in case, which some tools ignore."""
+
+    def __init__(self, taken: Iterable[str]) -> None:
+        self._taken = {name.lower() for name in taken}
+
+    def fresh(self, wanted: str) -> str:
+        return self.fresh_group([wanted])[0]
+
+    def fresh_group(self, wanted: Sequence[str]) -> list[str]:
+        """Take all of `wanted`, with one shared suffix `_2`, `_3`, ... if any is in use."""
+        names, attempt = list(wanted), 1
+        while not self._taken.isdisjoint(lowered := [name.lower() for name in names]):
+            attempt += 1
+            names = [f"{name}_{attempt}" for name in wanted]
+        self._taken.update(lowered)
+        return names
+
+    def copies(self, net: str) -> list[str]:
+        return self.fresh_group([f"{net}_tmr{index}" for index in range(3)])
+
+
+def copy_origins(nets: Iterable[str]) -> dict[str, str]:
+    """Map each net that is named as one of a full set of three copies to the name of its original."""
+    groups: dict[tuple[str, str | None], list[str]] = {}
+    for net in nets:
+        if "_tmr" in net and (match := _COPY.fullmatch(net)):
+            groups.setdefault((match[1], match[3]), []).append(net)
+    return {net: origin for (origin, _), group in groups.items() if len(group) == 3 for net in group}

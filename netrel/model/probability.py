@@ -1,0 +1,72 @@
+"""Probabilities as the user states them, and as netrel reports them."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+from netrel.model.errors import InputError
+
+DEFAULT_P = 1e-6
+CONFIDENCE = 0.99
+
+
+def check_probability(value: float, what: str, file: str | None = None, line: int | None = None) -> float:
+    if not 0.0 <= value <= 1.0:  # also catches NaN
+        raise InputError(f"{what} is {value:g}, but a probability lies between 0 and 1", file, line)
+    return float(value)
+
+
+@dataclass(frozen=True, slots=True)
+class StuckAt:
+    """The probabilities that an element is stuck at 0 and at 1. The two exclude each other."""
+
+    p0: float
+    p1: float
+
+    def __post_init__(self) -> None:
+        check_probability(self.p0, "p0")
+        check_probability(self.p1, "p1")
+        if self.p0 + self.p1 > 1.0 + 1e-15:
+            raise InputError(
+                f"p0 + p1 is {self.p0 + self.p1:g}, but an element cannot fail with probability above 1"
+            )
+
+    def overridden(self, p: float | None, p0: float | None, p1: float | None) -> "StuckAt":
+        """Apply what the user gave: `p` sets both halves, then `p0` and `p1` set one each."""
+        low, high = (self.p0, self.p1) if p is None else (check_probability(p, "p") / 2,) * 2
+        return StuckAt(low if p0 is None else p0, high if p1 is None else p1)
+
+
+NEVER_FAILS = StuckAt(0.0, 0.0)
+DEFAULT_FAULT = StuckAt(DEFAULT_P / 2, DEFAULT_P / 2)
+
+
+def stated_fault(
+    p: float | None, p0: float | None, p1: float | None, file: str | None, line: int | None
+) -> StuckAt:
+    """Make the fault that a line of a file states. A file must be complete: `p`, or both halves."""
+    try:
+        if p is not None and p0 is None and p1 is None:
+            return NEVER_FAILS.overridden(p, None, None)
+        if p0 is not None and p1 is not None:
+            if p is not None and abs(p - p0 - p1) > 1e-9 * p:
+                raise InputError(f"p is {p:g}, but p0 + p1 is {p0 + p1:g}; leave p out")
+            return StuckAt(p0, p1)
+        raise InputError("give either p, or both p0 and p1")
+    except InputError as error:
+        raise InputError(error.cause, file, line) from None
+
+
+@dataclass(frozen=True, slots=True)
+class ErrorFigure:
+    """The probability that one evaluation goes wrong.
+
+    `kind` says how far to trust `low` and `high`: "exact" (both equal `value`), "bounded" (the truth is
+    certain to lie between them) or "sampled" (it does so with 99% confidence). `first_order` is the sum
+    of the elements' contributions, which leaves out multiple faults.
+    """
+
+    value: float
+    low: float
+    high: float
+    first_order: float
+    kind: Literal["exact", "bounded", "sampled"]

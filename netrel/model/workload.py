@@ -1,0 +1,28 @@
+"""How a circuit's inputs are distributed."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+
+import numpy as np
+from numpy.typing import NDArray
+
+
+@dataclass(frozen=True, eq=False)
+class VectorList:
+    """Input vectors: `bits[vector, column]`, with weights that sum to 1."""
+
+    names: tuple[str, ...]
+    bits: NDArray[np.bool_]
+    weights: NDArray[np.float64]
+
+
+@dataclass(frozen=True)
+class Workload:
+    """The distribution of inputs and flip-flop states.
+
+    Those named in `vectors` follow the list together. Each other is 1 independently, with its entry in
+    `probabilities` or else with probability 1/2.
+    """
+
+    probabilities: Mapping[str, float] = field(default_factory=dict)
+    vectors: VectorList | None = None
