@@ -138,7 +138,7 @@ def dumps(netlist: Netlist) -> str:
             lines.append(f"# netrel: fault {gate.net} p0={fault.p0!r} p1={fault.p1!r}")
     lines += ["", *(f"INPUT({net})" for net in netlist.inputs)]
     lines += ["", *(f"OUTPUT({net})" for net in netlist.outputs)]
-    lines += ["", *map(_gate_line, spell_compounds(netlist))]
+    lines += ["", *(_gate_line(gate) for parts in spell_compounds(netlist) for gate in parts)]
     return "\n".join(lines) + "\n"
 
 

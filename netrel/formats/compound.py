@@ -27,20 +27,22 @@ _INNER_NET = re.compile(rf"(.+)_nr({'|'.join(_TYPES)})([0-9]{{1,9}})(_[0-9]+)?")
 _PARITY = (GateType.XOR, GateType.XNOR)
 
 
-def spell_compounds(netlist: Netlist) -> Iterator[Gate]:
-    """The netlist's gates without MAJ, MUX or VOTER, and with two pins on each XOR, as ABC requires."""
+def spell_compounds(netlist: Netlist) -> Iterator[list[Gate]]:
+    """For each element, plain gates of which the last drives its net. An XOR has two pins, as ABC requires."""
     pool = NamePool(nets_of(netlist))
     for gate in netlist.gates.values():
         if gate.type not in _TAGS or (gate.type in _PARITY and len(gate.inputs) == 2):
-            yield gate
+            yield [gate]
         elif len(gate.inputs) == 1:
-            yield Gate(gate.net, GateType.BUF if gate.type is GateType.XOR else GateType.NOT, gate.inputs)
+            yield [Gate(gate.net, GateType.BUF if gate.type is GateType.XOR else GateType.NOT, gate.inputs)]
         else:
             steps = definition(gate.type, len(gate.inputs))
             inner = pool.fresh_group([f"{gate.net}_nr{_TAGS[gate.type]}{k}" for k in range(len(steps) - 1)])
             operands = [*gate.inputs, *inner]
-            for net, (step_type, pins) in zip([*inner, gate.net], steps, strict=True):
-                yield Gate(net, step_type, tuple(operands[pin] for pin in pins))
+            yield [
+                Gate(net, step_type, tuple(operands[pin] for pin in pins))
+                for net, (step_type, pins) in zip([*inner, gate.net], steps, strict=True)
+            ]
 
 
 def fold_compounds(gates: list[Gate], ports: Iterable[str], file: str) -> tuple[list[Gate], list[str]]:
@@ -75,10 +77,8 @@ def fold_compounds(gates: list[Gate], ports: Iterable[str], file: str) -> tuple[
 
 def _match(gate_type: GateType, parts: list[Gate], uses: Counter[str]) -> tuple[str, ...] | None:
     """Return the compound's pins if `parts` are exactly its definition and nothing else reads inside it."""
-    if gate_type in _PARITY:
-        count = len(parts) + 1
-    else:  # a majority of 2k - 1 pins has 2k(k - 1) steps, and a MUX has 4 as well
-        count = isqrt(2 * len(parts) + 1)
+    # A majority of 2k - 1 pins has 2k(k - 1) steps. A MUX has as many as a majority of 3.
+    count = len(parts) + 1 if gate_type in _PARITY else isqrt(2 * len(parts) + 1)
     if pin_count_problem(gate_type, count) or len(steps := definition(gate_type, count)) != len(parts):
         return None
     operands = {count + index: part.net for index, part in enumerate(parts)}

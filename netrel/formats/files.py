@@ -58,15 +58,17 @@ def decode(data: bytes, file: str) -> str:
     """
     encoding = next((name for mark, name in _BYTE_ORDER_MARKS if data.startswith(mark)), None)
     if encoding is None and len(data) >= 4:  # UTF-16 without a mark shows as zeros beside ASCII letters
-        zeros = tuple(byte == 0 for byte in data[:4])
-        encoding = {(False, True) * 2: "utf-16-le", (True, False) * 2: "utf-16-be"}.get(zeros)
+        zeros = "".join("x" if byte else "0" for byte in data[:4])
+        encoding = {"x0x0": "utf-16-le", "0x0x": "utf-16-be"}.get(zeros)
     try:
         text = data.decode(encoding) if encoding else data.decode("utf-8-sig", "surrogateescape")
     except UnicodeDecodeError:
         raise InputError(f"the file begins as {encoding} text but is not; save it as UTF-8", file, 1) from None
     text = text.lstrip("\ufeff").replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n")
     if "\0" in text:
-        raise InputError("this is not a text file: it holds a NUL byte", file, text.count("\n", 0, text.index("\0")) + 1)
+        raise InputError(
+            "this is not a text file: it holds a NUL byte", file, text.count("\n", 0, text.index("\0")) + 1
+        )
     return text.rstrip("\x1a") + "\n"  # old DOS tools end a file with Ctrl-Z
 
 

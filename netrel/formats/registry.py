@@ -4,6 +4,7 @@ import os
 from pathlib import Path
 
 from netrel.formats import bench, nrl_gates, nrl_syntax
+from netrel.formats.compound import spell_compounds
 from netrel.formats.files import PathLike, extension, read_text
 from netrel.model.errors import InputError
 from netrel.model.netlist import Netlist
@@ -18,6 +19,11 @@ def format_of(path: PathLike, stated: str | None = None) -> str:
         known = " or ".join(f".{each}" for each in FORMATS)
         raise InputError(f"{what}; use {known}, or name the format", os.fspath(path))
     return name
+
+
+def output_format(path: PathLike, input_format: str | None) -> str:
+    """An output follows its extension, and the input's stated format only where that says nothing."""
+    return format_of(path, None if extension(path) in FORMATS else input_format)
 
 
 def loads(text: str, format: str, file: str) -> Netlist:
@@ -35,3 +41,12 @@ def read(path: PathLike, format: str | None = None) -> Netlist:
 
 def dumps(netlist: Netlist, format: str) -> str:
     return bench.dumps(netlist) if format == "bench" else nrl_gates.dumps(netlist)
+
+
+def voter_parts(netlist: Netlist, format: str) -> dict[str, list[str]]:
+    """For each voter, the nets of the gates that make it up in a file of this format."""
+    parts = {net: [net] for net in netlist.voters}
+    if format == "bench":
+        spelt = (gates for gates in spell_compounds(netlist) if gates[-1].net in parts)
+        parts |= {gates[-1].net: [gate.net for gate in gates] for gates in spelt}
+    return parts

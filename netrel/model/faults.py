@@ -38,6 +38,12 @@ class FaultModel:
     voter: StuckAt | None = None
     rules: Sequence[FaultRule] = ()
 
+    @property
+    def added_voter(self) -> StuckAt:
+        """The probabilities of a voter that hardening adds."""
+        stated = [rule.fault for rule in self.rules if type_named(rule.selector) is GateType.VOTER]
+        return stated[-1] if stated else self.voter or NEVER_FAILS
+
     def assign(self, netlist: Netlist) -> tuple[dict[str, StuckAt], list[str]]:
         """Give every element its probabilities. Also returns warnings about rules that select nothing.
 
@@ -62,7 +68,8 @@ class FaultModel:
             elif gate_type := type_named(rule.selector):
                 by_type[gate_type] = rule.fault
             elif rule.is_glob and not rule.is_type:
-                matches = list(filter(rule.pattern().fullmatch, named))
+                # Not by a copy's own name, or '*0' would pick one copy of every gate.
+                matches = [name for name in filter(rule.pattern().fullmatch, named) if name not in origins]
                 by_glob |= {net: rule.fault for name in matches for net in named[name]}
                 if not matches:
                     warnings.append(locate(f"'{rule.selector}' matches no element", rule.file, rule.line))

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterable, Sequence
 
-_COPY = re.compile(r"(.+)_tmr([012])(_\d+)?")
+_COPY = re.compile(r"(.+)_tmr([012])(?:_([0-9]{1,9}))?")
 
 
 class NamePool:
@@ -30,8 +30,10 @@ class NamePool:
 
 def copy_origins(nets: Iterable[str]) -> dict[str, str]:
     """Map each net that is named as one of a full set of three copies to the name of its original."""
-    groups: dict[tuple[str, str | None], list[str]] = {}
+    groups: dict[tuple[int, str], list[str]] = {}
     for net in nets:
         if "_tmr" in net and (match := _COPY.fullmatch(net)):
-            groups.setdefault((match[1], match[3]), []).append(net)
-    return {net: origin for (origin, _), group in groups.items() if len(group) == 3 for net in group}
+            groups.setdefault((int(match[3] or 1), match[1]), []).append(net)
+    # Where two sets claim one original, the later was named to avoid the earlier, which is the user's own.
+    copies = {origin: group for (_, origin), group in sorted(groups.items()) if len(group) == 3}
+    return {net: origin for origin, group in copies.items() for net in group}

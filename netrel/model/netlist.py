@@ -200,7 +200,10 @@ def nets_of(netlist: Netlist) -> Iterator[str]:
 
 def origins_of(netlist: Netlist) -> dict[str, str]:
     """Map each copy that hardening made to the name of the gate that it copies."""
-    return copy_origins(netlist.gates) if netlist.voters else {}
+    if not netlist.voters:
+        return {}
+    ordinary = {*netlist.inputs, *netlist.gates} - set(netlist.voters)
+    return {copy: origin for copy, origin in copy_origins(netlist.gates).items() if origin not in ordinary}
 
 
 def with_gates(netlist: Netlist, gates: Iterable[Gate]) -> Netlist:

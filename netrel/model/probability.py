@@ -26,9 +26,7 @@ class StuckAt:
         check_probability(self.p0, "p0")
         check_probability(self.p1, "p1")
         if self.p0 + self.p1 > 1.0 + 1e-15:
-            raise InputError(
-                f"p0 + p1 is {self.p0 + self.p1:g}, but an element cannot fail with probability above 1"
-            )
+            raise InputError(f"p0 + p1 is {self.p0 + self.p1:g}, but an element cannot fail with probability above 1")
 
     def overridden(self, p: float | None, p0: float | None, p1: float | None) -> "StuckAt":
         """Apply what the user gave: `p` sets both halves, then `p0` and `p1` set one each."""
@@ -40,9 +38,7 @@ NEVER_FAILS = StuckAt(0.0, 0.0)
 DEFAULT_FAULT = StuckAt(DEFAULT_P / 2, DEFAULT_P / 2)
 
 
-def stated_fault(
-    p: float | None, p0: float | None, p1: float | None, file: str | None, line: int | None
-) -> StuckAt:
+def stated_fault(p: float | None, p0: float | None, p1: float | None, file: str | None, line: int | None) -> StuckAt:
     """Make the fault that a line of a file states. A file must be complete: `p`, or both halves."""
     try:
         if p is not None and p0 is None and p1 is None:

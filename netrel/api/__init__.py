@@ -1,0 +1,1 @@
+"""The public functions: they join files, analyses and views. Import them from `netrel`."""

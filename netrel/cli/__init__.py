@@ -1,0 +1,37 @@
+"""The `netrel` command: arguments in, one library call, a view out."""
+
+from typing import Annotated
+
+import typer
+
+from netrel.cli import commands
+from netrel.cli.output import reporting_errors
+from netrel.model.version import __version__
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+
+
+def _show_version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"netrel {__version__}")
+        raise typer.Exit
+
+
+@app.callback()
+def _netrel(
+    version: Annotated[
+        bool, typer.Option("--version", callback=_show_version, is_eager=True, help="Show the version.")
+    ] = False,
+) -> None:
+    """Make reliable circuits out of unreliable parts.
+
+    Exit codes: 0 done, 1 the answer is no, 2 bad input, 3 a budget ran out.
+    """
+
+
+for _command in (commands.analyze, commands.harden, commands.verify, commands.convert, commands.draw):
+    app.command()(reporting_errors(_command))
+
+
+def main() -> None:
+    app(prog_name="netrel")

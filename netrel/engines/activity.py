@@ -1,0 +1,120 @@
+"""The one interface to the activity engines, and the choice among them."""
+
+import importlib
+from collections import deque
+from collections.abc import Hashable
+from typing import Literal, get_args
+
+from netrel.engines.bdd import WorkMeter, bdd_activities
+from netrel.engines.circuit import Floats
+from netrel.engines.question import Activities, Question, Sampling
+from netrel.model.errors import BudgetError, InputError
+
+Engine = Literal["auto", "exact", "pyeda", "cudd", "sample"]
+ENGINES: tuple[str, ...] = get_args(Engine)
+
+# A unit of work is about one BDD node made by CUDD, or 0.1 to 0.3 microseconds.
+PYEDA_TRIAL_WORK = 4e6
+AUTO_WORK = 2.5e7
+FULL_WORK = 1.5e9
+AUTO_MEMORY = 1 << 28
+FULL_MEMORY = 1 << 32
+PYEDA_TRIAL_NODES = 200  # inputs and gates
+AUTO_NODES = 20_000
+
+_MODULES = {"pyeda": "netrel.engines.bdd_pyeda", "cudd": "netrel.engines.bdd_cudd"}
+_HOW_TO_GET = {
+    "pyeda": "pyeda is not installed; install netrel's [pyeda] extra, as 'make demo' does",
+    "cudd": "this build of dd has no CUDD, which only its Linux wheels include",
+}
+
+# Work counts are repeatable, so a question that ran out once need not be paid for again.
+_ran_out: deque[tuple[Hashable, ...]] = deque(maxlen=16)
+
+
+def is_available(package: str) -> bool:
+    try:
+        importlib.import_module(_MODULES[package])
+    except ImportError:
+        return False
+    return True
+
+
+def find_activities(question: Question, engine: str, sampling: Sampling) -> tuple[Activities, list[str]]:
+    """Answer with the engine named, or with the first that can. Also returns warnings."""
+    if engine not in ENGINES:
+        raise InputError(f"unknown engine '{engine}'; use one of {', '.join(ENGINES)}")
+    if engine in _MODULES:
+        if not is_available(engine):
+            raise InputError(f"{_HOW_TO_GET[engine]}; or use the engine 'auto'")
+        return _insist(question, engine), []
+    if engine == "sample":
+        return _sample(question, sampling), []
+
+    size = len(question.circuit)
+    small = size <= PYEDA_TRIAL_NODES and is_available("pyeda")
+    if small and (answer := _attempt(question, "pyeda", PYEDA_TRIAL_WORK)):
+        return answer, []
+    if vectors := question.complete_vectors():
+        from netrel.engines.simulation import listed_activities
+
+        return listed_activities(question, vectors, sampling.jobs), []
+    if not is_available("cudd"):
+        warning = _HOW_TO_GET["cudd"]
+        if engine == "auto":
+            return _sample(question, sampling), [f"{warning}, so the activities are sampled"]
+        if not is_available("pyeda"):
+            raise InputError(f"no exact engine is available: {warning}, and {_HOW_TO_GET['pyeda']}")
+        return _insist(question, "pyeda"), [f"{warning}, so pyeda was used"]
+    if engine == "exact":
+        return _insist(question, "cudd"), []
+    if size <= AUTO_NODES and (answer := _attempt(question, "cudd", AUTO_WORK)):
+        return answer, []
+    return _sample(question, sampling), []
+
+
+def _sample(question: Question, sampling: Sampling) -> Activities:
+    from netrel.engines.simulation import sampled_activities  # Numba is slow to import
+
+    return sampled_activities(question, sampling)
+
+
+def _attempt(question: Question, package: str, work: float) -> Activities | None:
+    workload = question.workload
+    vectors = workload.vectors.bits.shape if workload.vectors else None
+    inputs = tuple(question.independent_inputs().items())
+    key = (package, work, question.circuit.fingerprint, question.sites.tobytes(), inputs, vectors)
+    if key in _ran_out:
+        return None
+    value = _with_bdds(question, package, work, AUTO_MEMORY)
+    if isinstance(value, str):
+        _ran_out.append(key)
+        return None
+    return Activities.exactly(package, value, question)
+
+
+def _insist(question: Question, package: str) -> Activities:
+    value = _with_bdds(question, package, FULL_WORK / 4 if package == "pyeda" else FULL_WORK, FULL_MEMORY)
+    if isinstance(value, str):
+        others = "'cudd' or 'sample'" if package == "pyeda" else "'sample'"
+        raise BudgetError(f"no exact answer from {package}: {value}; use the engine {others}")
+    return Activities.exactly(package, value, question)
+
+
+def _with_bdds(question: Question, package: str, work: float, memory: int) -> Floats | str:
+    """Return the activities, or the reason for giving up.
+
+    Not the exception itself: its traceback would keep BDD nodes alive, and dd complains if the garbage
+    collector then frees their manager first.
+    """
+    variables = len(question.circuit.inputs)
+    try:
+        if package == "pyeda":
+            from netrel.engines.bdd_pyeda import PyedaManager
+
+            return bdd_activities(question, PyedaManager(variables, WorkMeter(work)))
+        from netrel.engines.bdd_cudd import CuddManager
+
+        return bdd_activities(question, CuddManager(variables, WorkMeter(work), memory))
+    except BudgetError as error:
+        return str(error)

@@ -1,0 +1,141 @@
+"""CSV as spreadsheets and people save it."""
+
+import csv
+import io
+import math
+import os
+import re
+from collections.abc import Callable, Mapping, Sequence
+from dataclasses import dataclass
+
+from netrel.formats.files import PathLike, read_text
+from netrel.model.errors import InputError
+from netrel.model.probability import check_probability
+
+_DELIMITERS = (",", ";", "\t", "|")
+_NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_MAX_TITLE_ROWS = 20
+
+
+@dataclass(frozen=True)
+class Row:
+    line: int
+    cells: Sequence[str]
+
+
+@dataclass(frozen=True)
+class Table:
+    """A header and the rows below it. Cells are trimmed, and each row is as wide as the header."""
+
+    file: str
+    header: Row
+    rows: Sequence[Row]
+    delimiter: str
+
+    def columns(self, meanings: Mapping[str, str]) -> dict[str, int]:
+        """Find the columns whose headings are keys of `meanings`, and return them by meaning."""
+        found: dict[str, int] = {}
+        for column, cell in enumerate(self.header.cells):
+            if meaning := meanings.get(heading(cell)):
+                if meaning in found:
+                    first = self.header.cells[found[meaning]]
+                    cause = f"columns {first!r} and {cell!r} mean the same; remove one"
+                    raise InputError(cause, self.file, self.header.line)
+                found[meaning] = column
+        return found
+
+    def error(self, row: Row, column: int, cause: str) -> InputError:
+        return InputError(f"column {column + 1} ({self.header.cells[column]!r}): {cause}", self.file, row.line)
+
+    def number(self, row: Row, column: int) -> float:
+        cell = row.cells[column]
+        text = cell.replace("\N{MINUS SIGN}", "-").removesuffix("%").strip()
+        if text.count(",") == 1 and "." not in text:
+            if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", text) and self.delimiter != ";":
+                raise self.error(row, column, f"the comma in {cell!r} could mark decimals or thousands; remove it")
+            text = text.replace(",", ".")
+        elif self.delimiter == ";" and re.fullmatch(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}", text):
+            raise self.error(row, column, f"the point in {cell!r} could mark decimals or thousands; remove it")
+        if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
+            raise self.error(row, column, f"{cell!r} is not a number" if cell else "the cell is empty; give a number")
+        return float(text) / 100 if cell.endswith("%") else float(text)
+
+    def probability(self, row: Row, column: int) -> float:
+        number = self.number(row, column)
+        try:
+            return check_probability(number, "the value")
+        except InputError as error:
+            raise self.error(row, column, error.cause) from None
+
+    def optional_probability(self, row: Row, column: int | None) -> float | None:
+        return None if column is None or not row.cells[column] else self.probability(row, column)
+
+    def name(self, row: Row, column: int) -> str:
+        cell = row.cells[column]
+        if re.search("[\ud800-\udfff]", cell):
+            raise self.error(row, column, "the name holds bytes that are not UTF-8; save the file as UTF-8")
+        if not cell or re.search("[\x00-\x1f\x7f-\x9f]", cell):
+            raise self.error(row, column, "the name is empty or holds a control character")
+        return cell
+
+
+def heading(cell: str) -> str:
+    """Reduce a heading to lower-case letters and digits, so that `Stuck-at 0` is `stuckat0`."""
+    return re.sub(r"[\W_]+", "", cell).lower()
+
+
+def read_table(path: PathLike, is_header: Callable[[Sequence[str]], bool], wanted: str) -> Table:
+    file = os.fspath(path)
+    table = find_table(read_text(path), file, is_header)
+    if table is None:
+        raise InputError(f"no header row found; expected {wanted}", file, 1)
+    return table
+
+
+def find_table(text: str, file: str, is_header: Callable[[Sequence[str]], bool]) -> Table | None:
+    """Find the first row that `is_header` accepts under any delimiter. Rows above it are titles."""
+    candidates = []
+    for delimiter in _DELIMITERS:
+        reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+        try:
+            for _, cells in zip(range(_MAX_TITLE_ROWS), filter(_has_content, reader), strict=False):
+                if is_header(_trimmed(cells)):
+                    candidates.append((reader.line_num, -len(cells), _DELIMITERS.index(delimiter)))
+                    break
+        except csv.Error:
+            continue
+    if not candidates:
+        return None
+    header_line, _, choice = min(candidates)
+    header, *rows = _rows(text, file, _DELIMITERS[choice], header_line)
+    width = len(header.cells)
+    for row in rows:
+        if len(row.cells) > width:
+            cause = f"the row has {len(row.cells)} cells but the header has {width}"
+            raise InputError(f"{cause}; quote any cell that holds {_DELIMITERS[choice]!r}", file, row.line)
+    padded = [Row(row.line, [*row.cells, *[""] * (width - len(row.cells))]) for row in rows]
+    return Table(file, header, padded, _DELIMITERS[choice])
+
+
+def _has_content(cells: Sequence[str]) -> bool:
+    return any(cell.strip() for cell in cells) and not cells[0].lstrip().startswith("#")
+
+
+def _trimmed(cells: Sequence[str]) -> list[str]:
+    trimmed = [cell.strip().strip("\ufeff\u200b") for cell in cells]
+    while trimmed and not trimmed[-1]:
+        trimmed.pop()
+    return trimmed
+
+
+def _rows(text: str, file: str, delimiter: str, first_line: int) -> list[Row]:
+    # Lenient parsing would let an unclosed quote swallow the rows below it.
+    if text.count('"') % 2:
+        line = next(number for number, row in enumerate(text.split("\n"), 1) if row.count('"') % 2)
+        raise InputError("a quotation mark is never closed", file, line)
+    reader = csv.reader(io.StringIO(text), delimiter=delimiter, skipinitialspace=True)
+    try:
+        rows = [Row(reader.line_num, _trimmed(cells)) for cells in reader if _has_content(cells)]
+    except csv.Error as error:
+        raise InputError(f"cannot read the row: {error}", file, reader.line_num) from None
+    return [row for row in rows if row.line >= first_line]

@@ -1,0 +1,1 @@
+"""Gate netlists: activity, error, selection, triplication and proof."""

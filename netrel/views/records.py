@@ -1,0 +1,98 @@
+"""Results as the JSON objects that scripts rely on. Keys may be added here, never renamed or removed."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from typing import Any
+
+from netrel.gates.analysis import Activity, Analysis, Element
+from netrel.gates.hardening import Hardening
+from netrel.gates.verification import Verification
+from netrel.model.netlist import Netlist
+from netrel.model.probability import ErrorFigure
+
+Record = dict[str, Any]
+
+
+def netlist_record(netlist: Netlist) -> Record:
+    return {
+        "name": netlist.name,
+        "inputs": len(netlist.inputs),
+        "outputs": len(netlist.outputs),
+        "gates": len(netlist.gates) - len(netlist.flip_flops),
+        "flip_flops": len(netlist.flip_flops),
+        "voters": len(netlist.voters),
+    }
+
+
+def _error(error: ErrorFigure | None) -> Record | None:
+    return asdict(error) if error else None
+
+
+def _activity(activity: Activity) -> Record:
+    return {
+        "sa0": activity.sa0,
+        "sa1": activity.sa1,
+        "sa0_interval": list(activity.sa0_interval),
+        "sa1_interval": list(activity.sa1_interval),
+    }
+
+
+def _element(element: Element) -> Record:
+    record = {"net": element.net, "type": element.type, **_activity(element)}
+    record |= {"p0": element.p0, "p1": element.p1, "contribution": element.contribution}
+    if element.per_output is not None:
+        record["per_output"] = {output: _activity(each) for output, each in element.per_output.items()}
+    return record
+
+
+def _method(analysis: Analysis) -> Record:
+    return {"engine": analysis.engine, "exact": analysis.exact, "patterns": analysis.patterns}
+
+
+def analysis_record(analysis: Analysis) -> Record:
+    return {
+        **netlist_record(analysis.netlist),
+        **_method(analysis),
+        "seed": analysis.seed,
+        "error": _error(analysis.error),
+        "error_with_weak_voters": _error(analysis.error_with_weak_voters),
+        "assumptions": dict(analysis.assumptions),
+        "elements": [_element(element) for element in analysis.elements],
+    }
+
+
+def hardening_record(hardening: Hardening, voter_parts: Mapping[str, list[str]]) -> Record:
+    after = hardening.analysis_after
+    return {
+        "method": hardening.method,
+        "target": hardening.target,
+        "target_met": hardening.target_met,
+        "shortfall": hardening.shortfall,
+        "before": _error(hardening.before),
+        "after": _error(hardening.after),
+        "after_with_weak_voters": _error(after.error_with_weak_voters),
+        "equivalent": hardening.equivalent,
+        "proof": hardening.proof,
+        "area": asdict(hardening.area),
+        **_method(after),
+        "seed": after.seed,
+        "before_measured_with": _method(hardening.analysis_before),
+        "assumptions": dict(after.assumptions),
+        "triplicated": list(hardening.triplicated),
+        "voters": [
+            {"net": net, "gates": gates, "inputs": list(hardening.netlist.gates[net].inputs)}
+            for net, gates in voter_parts.items()
+        ],
+    }
+
+
+def verification_record(verification: Verification) -> Record:
+    example = verification.counterexample
+    return {
+        "equivalent": verification.equivalent,
+        "reason": verification.reason,
+        "counterexample": None if example is None else dict(example),
+        "masked": len(verification.masked),
+        "unmasked": len(verification.unmasked),
+        "unmasked_elements": list(verification.unmasked),
+    }
