@@ -13,10 +13,10 @@ from netrel.model.errors import BudgetError, InputError
 Engine = Literal["auto", "exact", "pyeda", "cudd", "sample"]
 ENGINES: tuple[str, ...] = get_args(Engine)
 
-# A unit of work is about one BDD node made by CUDD, or 0.1 to 0.3 microseconds.
+# A unit of work is about one BDD node made by CUDD, or 0.1 microseconds.
 PYEDA_TRIAL_WORK = 4e6
-AUTO_WORK = 2.5e7
-FULL_WORK = 1.5e9
+AUTO_WORK = 3.5e7
+FULL_WORK = 2e9
 AUTO_MEMORY = 1 << 28
 FULL_MEMORY = 1 << 32
 PYEDA_TRIAL_NODES = 200  # inputs and gates
@@ -94,7 +94,7 @@ def _attempt(question: Question, package: str, work: float) -> Activities | None
 
 
 def _insist(question: Question, package: str) -> Activities:
-    value = _with_bdds(question, package, FULL_WORK / 4 if package == "pyeda" else FULL_WORK, FULL_MEMORY)
+    value = _with_bdds(question, package, FULL_WORK / 3 if package == "pyeda" else FULL_WORK, FULL_MEMORY)
     if isinstance(value, str):
         others = "'cudd' or 'sample'" if package == "pyeda" else "'sample'"
         raise BudgetError(f"no exact answer from {package}: {value}; use the engine {others}")

@@ -12,7 +12,7 @@ from netrel.model.errors import BudgetError
 MAX_VARIABLES = 5000  # CUDD recurses once for each variable, on the C stack
 _MAX_COUNTED_VARIABLES = 1000  # CUDD counts minterms in a double
 _WORK_PER_CALL = 10
-_NODES_IN_CACHE = 50_000  # sifting slows down as the table outgrows the processor's cache
+_NODES_IN_CACHE = 50_000  # a node costs more once the BDDs outgrow the processor's cache
 _FIRST_SIFT = 2000
 
 
@@ -38,12 +38,16 @@ class CuddManager:
     def variable(self, index: int) -> Any:
         return self._bdd.var(f"v{index}")
 
+    def _charge(self, function: Any) -> None:
+        size = len(function)
+        self.meter.spend(_WORK_PER_CALL + size * min(1 + 4 * size / _NODES_IN_CACHE, 4))
+
     def _apply(self, operation: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
         try:
             result = operation(left, right)
         except (ValueError, RuntimeError):  # how dd reports that CUDD reached max_memory
             raise BudgetError("the BDDs outgrew their memory budget") from None
-        self.meter.spend(_WORK_PER_CALL + len(result))
+        self._charge(result)
         return result
 
     def conjoin(self, left: Any, right: Any) -> Any:
@@ -71,7 +75,7 @@ class CuddManager:
     def share_of_ones(self, function: Any) -> float | None:
         if self._variables > _MAX_COUNTED_VARIABLES:
             return None
-        self.meter.spend(len(function))
+        self._charge(function)
         return float(self._bdd.count(function, self._variables) / 2.0**self._variables)
 
     def tidy(self, functions: list[Any], last: bool) -> None:

@@ -8,7 +8,7 @@ from netrel.engines.bdd import WorkMeter
 from netrel.model.errors import BudgetError
 
 MAX_VARIABLES = 200  # pyeda recurses in Python, a few frames for each variable
-_WORK_PER_STEP = 40  # in the units of the CUDD manager, so that one budget serves both
+_WORK_PER_STEP = 10  # in the units of the CUDD manager, so that one budget serves both
 
 
 class PyedaManager:

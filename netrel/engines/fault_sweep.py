@@ -54,6 +54,8 @@ def sweep_error(question: Question, faults: Floats, give_up_at: float) -> Estima
                 chances[wrong == 1] = 0.0
         states, chances = _merge(states & np.uint64(kept_after[node] * (1 + (1 << _SLOTS))), chances)
         if len(states) > _MAX_STATES:
+            if work + (len(circuit) - node) * _MAX_STATES // 2 > _MAX_WORK:
+                return None  # it would most likely run out later
             order = np.argsort(-chances, kind="stable")
             dropped += float(chances[order[_MAX_STATES:]].sum())
             states, chances = states[order[:_MAX_STATES]], chances[order[:_MAX_STATES]]

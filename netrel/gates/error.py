@@ -12,8 +12,8 @@ from netrel.model.probability import ErrorFigure
 
 # A bound that adds less than this share is worth more than a sample, since it is certain.
 _TIGHT = 0.01
-# Dropped states that weigh less than this share are below the rounding of the sum.
-_ROUNDING = 1e-15
+# Dropped states that weigh less than this share are lost in the rounding of a long sum.
+_ROUNDING = 1e-13
 
 
 def total_error(

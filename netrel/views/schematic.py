@@ -19,6 +19,11 @@ _MAX_PINS_EXCERPT = 450
 _MAX_PINS_DRAWN = 40  # on one gate of an excerpt
 _VOTER_FILL = "#2166ac"
 _GROUP_FILL = "#e3eef7"
+_PIN_STYLES = {
+    (GateType.MUX, 0): {"style": "dashed"},
+    (GateType.MUX, 2): {"arrowhead": "onormal", "arrowsize": "0.8"},
+    **{(GateType.VOTER, pin): {"weight": "30", "color": _VOTER_FILL} for pin in range(3)},  # keeps groups compact
+}
 
 
 @dataclass(frozen=True)
@@ -146,17 +151,16 @@ def _add_wires(dot: graphviz.Digraph, netlist: Netlist, ids: dict[str, str], exc
         gate = netlist.gates[net]
         pins = gate.inputs[:_MAX_PINS_DRAWN] if excerpt else gate.inputs
         for position, pin in enumerate(pins):
-            role = {"label": ("select", "1", "0")[position]} if gate.type is GateType.MUX else {}
-            dot.edge(source(pin), ids[net], **role)
+            dot.edge(source(pin), ids[net], **_PIN_STYLES.get((gate.type, position), {}))
         if hidden := len(gate.inputs) - len(pins):
             dot.node(f"{ids[net]}_in", f"{hidden:,} more", **stub)
-            dot.edge(f"{ids[net]}_in", ids[net], style="dashed")
+            dot.edge(f"{ids[net]}_in", ids[net], style="dotted")
     if excerpt:
         visible = set(shown)
         for net in shown:
             if hidden := sum(reader not in visible for reader in netlist.graph.succ[net]):
                 dot.node(f"{ids[net]}_out", f"{hidden:,} more", **stub)
-                dot.edge(ids[net], f"{ids[net]}_out", style="dashed")
+                dot.edge(ids[net], f"{ids[net]}_out", style="dotted")
     for net in dict.fromkeys(netlist.outputs):
         if net in ids:
             dot.node(f"{ids[net]}_port", text_label(net), penwidth="1.8", **port)
@@ -172,6 +176,8 @@ def _title(schematic: Schematic, note: str | None) -> str:
     )
     legend = f'<table border="0" cellpadding="3"><tr><td>{html_text(schematic.shading)}:</td>{cells}</tr></table>'
     lines = [*schematic.captions, *([f"This picture {note}."] if note else [])]
+    if any(gate.type is GateType.MUX for gate in schematic.netlist.gates.values()):
+        lines.append("MUX: the dashed wire selects the solid arrow at 1, and the hollow one at 0")
     rows = [
         f'<font point-size="18"><b>{html_text(schematic.netlist.name[:80])}</b></font>',
         *map(html_text, lines),
