@@ -14,6 +14,7 @@ from netrel.model.probability import check_probability
 
 _DELIMITERS = (",", ";", "\t", "|")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+_REMARKS = ("remark", "comment", "note", "description")
 _MAX_TITLE_ROWS = 20
 
 
@@ -43,6 +44,13 @@ class Table:
                     raise InputError(cause, self.file, self.header.line)
                 found[meaning] = column
         return found
+
+    def is_remark(self, column: int) -> bool:
+        """Whether a column is empty or headed as free text."""
+        title = self.header.cells[column]
+        return heading(title).removesuffix("s") in _REMARKS or not (
+            title or any(row.cells[column] for row in self.rows)
+        )
 
     def error(self, row: Row, column: int, cause: str) -> InputError:
         return InputError(f"column {column + 1} ({self.header.cells[column]!r}): {cause}", self.file, row.line)
@@ -118,7 +126,10 @@ def find_table(text: str, file: str, is_header: Callable[[Sequence[str]], bool])
 
 
 def _has_content(cells: Sequence[str]) -> bool:
-    return any(cell.strip() for cell in cells) and not cells[0].lstrip().startswith("#")
+    filled = [cell.strip() for cell in cells if cell.strip()]
+    # A row that starts with #N/A, or with a name such as #1, is data and must not vanish as a comment.
+    is_comment = bool(filled) and bool(re.match(r"#(\s|#|$)" if len(filled) > 1 else "#", cells[0].strip()))
+    return bool(filled) and not is_comment
 
 
 def _trimmed(cells: Sequence[str]) -> list[str]:

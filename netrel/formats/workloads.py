@@ -3,6 +3,7 @@
 import math
 import os
 import re
+from collections import Counter
 from collections.abc import Sequence
 
 import numpy as np
@@ -28,13 +29,20 @@ def read_workload(path: PathLike, inputs: Sequence[str], states: Sequence[str] =
         headings = set(map(heading, cells))
         return bool(headings & _NAMES.keys() and headings & _FIGURES.keys()) and not known.issuperset(cells)
 
+    cases = Counter(name.lower() for name in known)
+    spelling = {name.lower(): name for name in known if cases[name.lower()] == 1}
+
+    def net_named(cell: str) -> str:
+        """Spreadsheets change the case of headings, which is harmless where only one net can be meant."""
+        return cell if cell in known else spelling.get(cell.lower(), cell)
+
     def names_inputs(cells: Sequence[str]) -> bool:
-        return 2 * sum(cell in known or heading(cell) in _WEIGHTS for cell in cells) > len(cells)
+        return 2 * sum(net_named(cell) in known or heading(cell) in _WEIGHTS for cell in cells) > len(cells)
 
     if table := find_table(text, file, names_probabilities):
         return Workload(_probabilities(table, known))
     if table := find_table(text, file, names_inputs):
-        return Workload(vectors=_vector_table(table, inputs, known))
+        return Workload(vectors=_vector_table(table, list(map(net_named, table.header.cells)), inputs, known))
     return Workload(vectors=_bit_strings(text, file, inputs))
 
 
@@ -56,14 +64,14 @@ def _probabilities(table: Table, known: set[str]) -> dict[str, float]:
     return probabilities
 
 
-def _vector_table(table: Table, inputs: Sequence[str], known: set[str]) -> VectorList:
+def _vector_table(table: Table, headings: list[str], inputs: Sequence[str], known: set[str]) -> VectorList:
     file, header = table.file, table.header
     columns: dict[str, int] = {}
     weight_column = None
-    for column, name in enumerate(header.cells):
+    for column, name in enumerate(headings):
         if (name not in known or name in columns) and heading(name) in _WEIGHTS and weight_column is None:
             weight_column = column
-        elif name or any(row.cells[column] for row in table.rows):
+        elif name in known or not table.is_remark(column):
             _check_known(name, known, file, header.line)
             if columns.setdefault(name, column) != column:
                 raise InputError(f"'{name}' heads two columns; remove one", file, header.line)

@@ -64,6 +64,7 @@ def test_tables_as_spreadsheets_save_them(analyze, text, encoding):
         ("inputs", "a,b\n1,2", ":2: column 2 .* not 0 or 1"),
         ("inputs", "a,b,weight\n1,1,-1", ":2: .*negative"),
         ("inputs", "a,b,weight\n1,1,0", "no vector with"),
+        ("inputs", "a,b\n#N/A,1\n0,1", ":2: column 1 .* not 0 or 1"),
         ("inputs", "01\n011", ":2: the vector has 3 bits"),
         ("inputs", "", "no vector with"),
     ],
@@ -78,7 +79,8 @@ def test_a_glob_that_matches_nothing_is_reported(analyze):
 
 
 @pytest.mark.parametrize(
-    "text", ["input,p\na,1\nb,0.25", "b;a;weight\n1;1;0,5\n0;1;1,5", "10 3\n11 # once\n", "a,b\n1,0\n1,1\n1,0\n1,0"]
+    "text",
+    ["input,p\na,1\nb,0.25", "B;A;Weight;Notes\n1;1;0,5;rare\n0;1;1,5", "10 3\n11 # once\n", "a,b\n1,0\n1,1\n1,0\n1,0"],
 )
 def test_each_form_of_workload(analyze, text):
     assert next(each.sa0 for each in analyze("inputs", text).elements if each.net == "u[0]") == 0.25
