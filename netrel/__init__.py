@@ -10,19 +10,25 @@ from netrel.model.version import __version__
 
 if TYPE_CHECKING:
     from netrel.api.drawing import draw
-    from netrel.api.reliability import analyze, harden, verify
+    from netrel.api.reliability import analyze, harden, synth, verify
     from netrel.api.storage import read, write
+    from netrel.contacts.analysis import NetworkAnalysis
+    from netrel.contacts.hardening import NetworkHardening
+    from netrel.contacts.synthesis import Synthesis
     from netrel.gates.analysis import Analysis
     from netrel.gates.hardening import Hardening
-    from netrel.gates.verification import Verification
     from netrel.model.errors import BudgetError, InputError, NetrelError
     from netrel.model.gate import Gate, GateType
     from netrel.model.netlist import Netlist
+    from netrel.model.network import Contact, ContactNetwork
     from netrel.model.probability import ErrorFigure, StuckAt
+    from netrel.model.verdict import Verification
 
 __all__ = [
     "Analysis",
     "BudgetError",
+    "Contact",
+    "ContactNetwork",
     "ErrorFigure",
     "Gate",
     "GateType",
@@ -30,13 +36,17 @@ __all__ = [
     "InputError",
     "Netlist",
     "NetrelError",
+    "NetworkAnalysis",
+    "NetworkHardening",
     "StuckAt",
+    "Synthesis",
     "Verification",
     "__version__",
     "analyze",
     "draw",
     "harden",
     "read",
+    "synth",
     "verify",
     "write",
 ]
@@ -44,11 +54,15 @@ __all__ = [
 # Imported on first use, so that `netrel --help` does not wait for numpy and lark.
 _HOMES = {
     "api.drawing": ("draw",),
-    "api.reliability": ("analyze", "harden", "verify"),
+    "api.reliability": ("analyze", "harden", "synth", "verify"),
     "api.storage": ("read", "write"),
+    "contacts.analysis": ("NetworkAnalysis",),
+    "contacts.hardening": ("NetworkHardening",),
+    "contacts.synthesis": ("Synthesis",),
+    "model.network": ("Contact", "ContactNetwork"),
     "gates.analysis": ("Analysis",),
     "gates.hardening": ("Hardening",),
-    "gates.verification": ("Verification",),
+    "model.verdict": ("Verification",),
     "model.errors": ("BudgetError", "InputError", "NetrelError"),
     "model.gate": ("Gate", "GateType"),
     "model.netlist": ("Netlist",),

@@ -1,9 +1,11 @@
-"""The options that `analyze` and `harden` share."""
+"""The options of `analyze` and `harden`."""
 
 import os
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
 from typing import Literal, TypedDict
 
+from netrel.contacts import solver
+from netrel.contacts.criteria import Timing
 from netrel.formats.fault_rules import read_fault_rules
 from netrel.formats.files import PathLike
 from netrel.formats.workloads import read_workload
@@ -12,6 +14,7 @@ from netrel.gates.cycle import one_cycle
 from netrel.model.errors import InputError, suggestion
 from netrel.model.faults import FaultModel, FaultRule
 from netrel.model.netlist import Netlist
+from netrel.model.network import ContactNetwork
 from netrel.model.probability import DEFAULT_FAULT, NEVER_FAILS, StuckAt, check_probability
 from netrel.model.workload import Workload
 
@@ -27,15 +30,55 @@ class Options(TypedDict, total=False):
     voter_p: float | None
     faults: PathLike | Mapping[str, float | StuckAt] | None
     inputs: PathLike | Mapping[str, float] | None
-    engine: Literal["auto", "exact", "pyeda", "cudd", "sample"]
+    engine: Literal["auto", "exact", "pyeda", "cudd", "sample", "sweep"]
     patterns: int | None
     seed: int
     jobs: int | None
+    timing: Sequence[float] | None
+    delta: float | None
 
 
-def conditions_for(netlist: Netlist, options: Options) -> Conditions:
-    for name in options.keys() - Options.__annotations__.keys():
-        raise TypeError(f"unexpected keyword argument '{name}'{suggestion(name, Options.__annotations__)}")
+class AnalysisOptions(Options, total=False):
+    per_output: bool
+    at: float | None
+    polynomial: bool | None
+
+
+class HardeningOptions(Options, total=False):
+    target: float | None
+    reduce: float | None
+    max_overhead: float | None
+    method: Literal["optimal", "classic", "full"] | None
+
+
+_ONLY_FOR_CONTACTS = ("timing", "delta", "at", "polynomial")
+_ONLY_FOR_GATES = ("voter_p", "per_output", "method")
+
+
+def check_names(netlist: Netlist | ContactNetwork, options: Mapping[str, object], accepted: type) -> None:
+    """An option that would be ignored is an error, since the user believes that it counts."""
+    for name in options.keys() - accepted.__annotations__.keys():
+        raise TypeError(f"unexpected keyword argument '{name}'{suggestion(name, accepted.__annotations__)}")
+    is_gates = isinstance(netlist, Netlist)
+    for name in _ONLY_FOR_CONTACTS if is_gates else _ONLY_FOR_GATES:
+        if options.get(name) is not None and options[name] is not False:
+            kinds = (
+                "contact networks, and this is a gate netlist" if is_gates else "gates, and this is a contact network"
+            )
+            raise InputError(f"--{name.replace('_', '-')} is for {kinds}")
+
+
+def timing_of(options: Options) -> Timing | None:
+    timing = options.get("timing")
+    return None if timing is None else Timing.of(timing)
+
+
+def network_conditions(network: ContactNetwork, options: Options) -> solver.Conditions:
+    relays = workload(network.relays, (), network.relay_probabilities, options)
+    return solver.Conditions(fault_model(network.default_fault, options), relays, str(options.get("engine", "auto")))
+
+
+def gate_conditions(netlist: Netlist, options: Options) -> Conditions:
     patterns, seed, jobs = options.get("patterns"), options.get("seed", 0), options.get("jobs")
     if patterns is not None and not 1 <= patterns <= MAX_PATTERNS:
         raise InputError(f"--patterns is {patterns}, but must be from 1 to {MAX_PATTERNS:,}")

@@ -29,7 +29,7 @@ def _netrel(
     """
 
 
-for _command in (commands.analyze, commands.harden, commands.verify, commands.convert, commands.draw):
+for _command in (commands.analyze, commands.harden, commands.synth, commands.verify, commands.convert, commands.draw):
     app.command()(reporting_errors(_command))
 
 

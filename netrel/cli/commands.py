@@ -1,7 +1,7 @@
-"""The commands. Each imports the library only when it runs, so that --help is quick."""
+"""The commands for netlists. Each imports the library only when it runs, so that --help is quick."""
 
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import Annotated
 
 import typer
 from typer import Argument, Option
@@ -9,27 +9,7 @@ from typer import Argument, Option
 import netrel
 from netrel.cli import flags, output
 from netrel.cli.flags import Engine, Method
-
-if TYPE_CHECKING:
-    from netrel.api.options import Options
-
-
-def _read(file: Path, format: str | None) -> "netrel.Netlist":
-    netlist = netrel.read(file, format)
-    output.warn(netlist.warnings)
-    return netlist
-
-
-def _options(arguments: dict[str, Any]) -> "Options":
-    """Pick the library's options out of a command's arguments, which have the same names."""
-    from netrel.api.options import Options
-
-    chosen: Any = {name: arguments[name] for name in Options.__annotations__}
-    return chosen  # type: ignore[no-any-return]
-
-
-def _given(*paths: Path | None) -> list[Path]:
-    return [path for path in paths if path is not None]
+from netrel.cli.job import Job
 
 
 def analyze(
@@ -41,7 +21,18 @@ def analyze(
     faults: flags.Faults = None,
     inputs: flags.Inputs = None,
     per_output: Annotated[bool, Option("--per-output", help="Also give the activities at each output.")] = False,
-    show: Annotated[int, Option(min=0, metavar="N", help="Elements to list in the report; 0 for all.")] = 10,
+    terminals: flags.Terminals = None,
+    at: Annotated[
+        float | None, Option(metavar="P", help="Contacts: give h at this chance of being closed. [default: 0.9]")
+    ] = None,
+    timing: flags.Timing = None,
+    delta: flags.Delta = None,
+    polynomial: Annotated[
+        bool | None, Option(help="Contacts: the exact coefficients of h. [default: unless they take long]")
+    ] = None,
+    show: flags.Show = 10,
+    diagram: flags.Diagram = None,
+    plot: flags.Plot = None,
     engine: flags.EngineChoice = Engine.auto,
     patterns: flags.Patterns = None,
     seed: flags.Seed = 0,
@@ -50,37 +41,37 @@ def analyze(
     json: flags.Json = False,
 ) -> None:
     """Find the error, and how much each element matters."""
-    options = _options(locals())
-    from netrel.views import records, terminal
+    job = Job(locals())
+    from netrel.api.options import AnalysisOptions
+    from netrel.views import presentation
 
     with output.working("Analysing"):
-        analysis = netrel.analyze(_read(file, format), per_output=per_output, **options)
+        analysis = netrel.analyze(job.read(file), **job.options(AnalysisOptions))
+        job.add_pictures(analysis)
     output.warn(analysis.warnings)
-    if json:
-        output.show_json(records.analysis_record(analysis))
-    else:
-        output.show(terminal.analysis_report(analysis, show))
+    job.finish(lambda: presentation.record(analysis), lambda: presentation.report(analysis, job.written, show))
 
 
 def harden(
     file: flags.File,
-    out: Annotated[
-        Path | None,
-        Option("--output", "-o", metavar="OUT", help="The hardened netlist. Without it, only report."),
-    ] = None,
+    out: flags.OptionalOut = None,
     target: Annotated[float | None, Option(metavar="E", help="Bring the error down to this.")] = None,
     reduce: Annotated[float | None, Option(metavar="FACTOR", help="Divide the error by this.")] = None,
     max_overhead: Annotated[float | None, Option(metavar="PERCENT", help="Add at most this much area.")] = None,
     method: Annotated[
-        Method, Option(help="classic triplicates the gates that matter most; full triplicates all.")
-    ] = Method.classic,
-    diagram: Annotated[Path | None, Option(metavar="PICTURE", help="Draw the result: .svg .png .pdf .dot")] = None,
+        Method | None, Option(help="classic triplicates the gates that matter most; full triplicates all.")
+    ] = None,
+    diagram: flags.Diagram = None,
+    plot: flags.Plot = None,
     p: flags.P = None,
     p0: flags.P0 = None,
     p1: flags.P1 = None,
     voter_p: flags.VoterP = None,
     faults: flags.Faults = None,
     inputs: flags.Inputs = None,
+    terminals: flags.Terminals = None,
+    timing: flags.Timing = None,
+    delta: flags.Delta = None,
     engine: flags.EngineChoice = Engine.auto,
     patterns: flags.Patterns = None,
     seed: flags.Seed = 0,
@@ -90,59 +81,78 @@ def harden(
 ) -> None:
     """Add redundancy to meet an error target, and prove the result.
 
-    Give one of --target, --reduce and --max-overhead. If it is out of reach, nothing is written.
+    Give one of --target, --reduce and --max-overhead, or for contacts --delta. If the target is out of reach,
+    nothing is written.
     """
-    options = _options(locals())
-    from netrel.api.drawing import picture_of
-    from netrel.formats import registry
-    from netrel.formats.files import PathLike, check_destinations, write_files
-    from netrel.views import records, terminal
-    from netrel.views.rendering import picture_format
+    job = Job(locals())
+    from netrel.api.options import HardeningOptions
+    from netrel.views import presentation
 
-    netlist = _read(file, format)
-    check_destinations(_given(out, diagram), _given(file, faults, inputs))
-    out_format = registry.output_format(out, format) if out else "nrl"
-    diagram_format = picture_format(diagram) if diagram else ""
-    contents: dict[PathLike, bytes] = {}
-    written = []
+    netlist = job.read(file)
+    out_format = job.out_format(type(netlist))
     with output.working("Hardening"):
-        result = netrel.harden(
-            netlist, target=target, reduce=reduce, max_overhead=max_overhead, method=method.value, **options
-        )
-        if out and result.target_met:
-            contents[out] = registry.dumps(result.netlist, out_format).encode()
-            written.append(("Netlist", str(out)))
-        if diagram and result.target_met:
-            contents[diagram], note = picture_of(result, diagram_format)
-            written.append(("Diagram", f"{diagram} ({note})" if note else str(diagram)))
-    write_files(contents)
+        result = netrel.harden(netlist, **job.options(HardeningOptions))
+        if result.target_met:
+            job.add_netlist(result.netlist)
+            job.add_pictures(result)
     output.warn([*result.analysis_before.warnings, *result.analysis_after.warnings])
-    if json:
-        record = records.hardening_record(result, registry.voter_parts(result.netlist, out_format))
-        output.show_json(record | {"written": list(map(str, contents))})
-    else:
-        nothing = ("Written", "nothing" + ("; give -o to keep the result" if result.target_met else ""))
-        output.show(terminal.hardening_report(result, written or [nothing]))
+    nothing = ("Written", "nothing" + ("; give -o to keep the result" if result.target_met else ""))
+    job.finish(
+        lambda: presentation.record(result, out_format), lambda: presentation.report(result, job.written or [nothing])
+    )
     if not result.target_met:
+        raise typer.Exit(output.ANSWER_IS_NO)
+
+
+def synth(
+    delta: Annotated[float, Option(metavar="D", help="The network may fail with less than this probability.")],
+    timing: flags.Timing = None,
+    p0: flags.P0 = None,
+    p1: flags.P1 = None,
+    p: Annotated[float | None, Option("--p", metavar="P", help="Short for --p0 P/2 --p1 P/2.")] = None,
+    out: flags.OptionalOut = None,
+    diagram: flags.Diagram = None,
+    plot: flags.Plot = None,
+    seed: flags.Unused = None,
+    jobs: flags.Unused = None,
+    format: flags.Format = None,
+    json: flags.Json = False,
+) -> None:
+    """Find a small contact network that stands in for one reliable contact.
+
+    With --timing it must close and open on time with more than 1 - D. With --p0 and --p1 it must be falsely open
+    and falsely closed with less than D each.
+    """
+    job = Job(locals())
+    from netrel.views import presentation
+
+    job.out_format(netrel.ContactNetwork)
+    with output.working("Searching"):
+        result = netrel.synth(delta, timing=timing, p=p, p0=p0, p1=p1)
+        if result.netlist:
+            job.add_netlist(result.netlist)
+            job.add_pictures(result)
+    nothing = [("Written", "nothing; give -o to keep the network")] if result.netlist else []
+    job.finish(lambda: presentation.record(result), lambda: presentation.report(result, job.written or nothing))
+    if result.netlist is None:
         raise typer.Exit(output.ANSWER_IS_NO)
 
 
 def verify(
     original: Annotated[Path, Argument(metavar="ORIGINAL", help="The netlist before hardening.")],
     hardened: Annotated[Path, Argument(metavar="HARDENED", help="The netlist to check against it.")],
+    terminals: flags.Terminals = None,
     format: flags.Format = None,
     json: flags.Json = False,
 ) -> None:
     """Prove two netlists equivalent, and count the masked faults."""
-    from netrel.views import records, terminal
+    job = Job(locals())
+    from netrel.views import presentation, records
 
     with output.working("Proving"):
-        first = _read(original, format)
-        result = netrel.verify(first, _read(hardened, format))
-    if json:
-        output.show_json(records.verification_record(result))
-    else:
-        output.show(terminal.verification_report(result, first))
+        first = job.read(original)
+        result = netrel.verify(first, job.read(hardened))
+    job.finish(lambda: records.verification_record(result), lambda: presentation.verification_report(result, first))
     if not result.equivalent:
         raise typer.Exit(output.OUT_OF_BUDGET if result.equivalent is None else output.ANSWER_IS_NO)
 
@@ -150,32 +160,30 @@ def verify(
 def convert(
     file: flags.File,
     out: Annotated[Path, Option("--output", "-o", metavar="OUT", help="Its extension gives the format.")],
+    terminals: flags.Terminals = None,
     format: flags.Format = None,
     json: flags.Json = False,
 ) -> None:
     """Write a netlist in another format."""
-    from netrel.formats import registry
-    from netrel.formats.files import check_destinations
-    from netrel.views import records, terminal
+    job = Job(locals())
+    from netrel.views import presentation
 
-    netlist = _read(file, format)
-    check_destinations([out], [file])
-    netrel.write(netlist, out, registry.output_format(out, format))
-    if json:
-        output.show_json(records.netlist_record(netlist) | {"written": [str(out)]})
-    else:
-        output.show(terminal.facts(terminal.summary(netlist), [("Netlist", str(out))]))
+    netlist = job.read(file)
+    job.add_netlist(netlist)
+    job.finish(lambda: presentation.record(netlist), lambda: presentation.report(netlist, job.written))
 
 
 def draw(
     file: flags.File,
-    out: Annotated[Path, Option("--output", "-o", metavar="PICTURE", help="A .svg, .png, .pdf or .dot file.")],
+    diagram: Annotated[Path, Option("--output", "-o", metavar="PICTURE", help="A .svg, .png, .pdf or .dot file.")],
+    plot: flags.Plot = None,
     p: flags.P = None,
     p0: flags.P0 = None,
     p1: flags.P1 = None,
     voter_p: flags.VoterP = None,
     faults: flags.Faults = None,
     inputs: flags.Inputs = None,
+    terminals: flags.Terminals = None,
     engine: flags.EngineChoice = Engine.auto,
     patterns: flags.Patterns = None,
     seed: flags.Seed = 0,
@@ -183,22 +191,14 @@ def draw(
     format: flags.Format = None,
     json: flags.Json = False,
 ) -> None:
-    """Draw a netlist, with its gates shaded by activity."""
-    options = _options(locals())
-    from netrel.api.drawing import picture_of
-    from netrel.formats.files import check_destinations, write_files
-    from netrel.views import records, terminal
-    from netrel.views.rendering import picture_format
+    """Draw a netlist, with its gates or contacts shaded by activity."""
+    job = Job(locals())
+    from netrel.api.options import AnalysisOptions
+    from netrel.views import presentation
 
-    netlist = _read(file, format)
-    check_destinations([out], _given(file, faults, inputs))
-    out_format = picture_format(out)
+    netlist = job.read(file)
     with output.working("Drawing"):
-        analysis = netrel.analyze(netlist, **options)
-        picture, note = picture_of(analysis, out_format)
-    write_files({out: picture})
+        analysis = netrel.analyze(netlist, polynomial=False, **job.options(AnalysisOptions))
+        job.add_pictures(analysis)
     output.warn(analysis.warnings)
-    if json:
-        output.show_json(records.netlist_record(netlist) | {"written": [str(out)]})
-    else:
-        output.show(terminal.facts(terminal.summary(netlist), [("Diagram", f"{out} ({note})" if note else str(out))]))
+    job.finish(lambda: presentation.record(netlist), lambda: presentation.report(netlist, job.written))

@@ -13,6 +13,7 @@ class Engine(StrEnum):
     pyeda = "pyeda"
     cudd = "cudd"
     sample = "sample"
+    sweep = "sweep"
 
 
 class Method(StrEnum):
@@ -20,7 +21,7 @@ class Method(StrEnum):
     full = "full"
 
 
-File = Annotated[Path, Argument(metavar="FILE", help="A .bench or .nrl netlist, gzipped or not.")]
+File = Annotated[Path, Argument(metavar="FILE", help="Gates (.nrl .bench) or contacts (.nrl .csv .graphml .gml).")]
 Format = Annotated[
     str | None, Option("--format", metavar="NAME", help="The input's format, if its extension does not say.")
 ]
@@ -34,8 +35,12 @@ P = Annotated[
         "[default: the file's, else 1e-6]",
     ),
 ]
-P0 = Annotated[float | None, Option("--p0", metavar="P", help="The probability of stuck-at-0 alone.")]
-P1 = Annotated[float | None, Option("--p1", metavar="P", help="The probability of stuck-at-1 alone.")]
+P0 = Annotated[
+    float | None, Option("--p0", metavar="P", help="The probability of stuck-at-0 alone: for a contact, open.")
+]
+P1 = Annotated[
+    float | None, Option("--p1", metavar="P", help="The probability of stuck-at-1 alone: for a contact, closed.")
+]
 VoterP = Annotated[
     float | None,
     Option("--voter-p", metavar="P", help="Each voter fails with this probability. [default: 0, a hardened cell]"),
@@ -68,4 +73,22 @@ Seed = Annotated[int, Option("--seed", metavar="N", help="Chooses the sample.")]
 Jobs = Annotated[
     int | None,
     Option("--jobs", metavar="N", help="Threads; the result is the same for any number. [default: all]"),
+]
+Unused = Annotated[int | None, Option(hidden=True)]  # so that a script can give every command the same flags
+Show = Annotated[int, Option(min=0, metavar="N", help="Elements to list in the report; 0 for all.")]
+OptionalOut = Annotated[
+    Path | None, Option("--output", "-o", metavar="OUT", help="The netlist to write. Without it, only report.")
+]
+Diagram = Annotated[Path | None, Option(metavar="PICTURE", help="Draw the circuit: .svg .png .pdf .dot")]
+Plot = Annotated[Path | None, Option(metavar="PICTURE", help="Plot the curves: .svg .png .pdf")]
+Terminals = Annotated[
+    tuple[str, str] | None, Option(metavar="S T", help="Contacts: the two terminals. [default: the file's, else s t]")
+]
+Timing = Annotated[
+    tuple[float, float, float, float] | None,
+    Option(metavar="Q1 Q2 S1 S2", help="Contacts: the chances of closing early and late, and opening early and late."),
+]
+Delta = Annotated[
+    float | None,
+    Option(metavar="D", help="Contacts: the limit of the timing criterion, or without --timing of Moore-Shannon's."),
 ]

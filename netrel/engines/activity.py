@@ -3,9 +3,9 @@
 import importlib
 from collections import deque
 from collections.abc import Hashable
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
-from netrel.engines.bdd import WorkMeter, bdd_activities
+from netrel.engines.bdd import Manager, WorkMeter, bdd_activities
 from netrel.engines.circuit import Floats
 from netrel.engines.question import Activities, Question, Sampling
 from netrel.model.errors import BudgetError, InputError
@@ -40,13 +40,27 @@ def is_available(package: str) -> bool:
     return True
 
 
+def require(package: str) -> None:
+    if not is_available(package):
+        raise InputError(f"{_HOW_TO_GET[package]}; or use the engine 'auto'")
+
+
+def bdd_manager(package: str, variables: int, work: float, memory: int) -> Manager[Any]:
+    if package == "pyeda":
+        from netrel.engines.bdd_pyeda import PyedaManager
+
+        return PyedaManager(variables, WorkMeter(work))
+    from netrel.engines.bdd_cudd import CuddManager
+
+    return CuddManager(variables, WorkMeter(work), memory)
+
+
 def find_activities(question: Question, engine: str, sampling: Sampling) -> tuple[Activities, list[str]]:
     """Answer with the engine named, or with the first that can. Also returns warnings."""
     if engine not in ENGINES:
-        raise InputError(f"unknown engine '{engine}'; use one of {', '.join(ENGINES)}")
+        raise InputError(f"the engine '{engine}' does not take gate netlists; use one of {', '.join(ENGINES)}")
     if engine in _MODULES:
-        if not is_available(engine):
-            raise InputError(f"{_HOW_TO_GET[engine]}; or use the engine 'auto'")
+        require(engine)
         return _insist(question, engine), []
     if engine == "sample":
         return _sample(question, sampling), []
@@ -107,14 +121,7 @@ def _with_bdds(question: Question, package: str, work: float, memory: int) -> Fl
     Not the exception itself: its traceback would keep BDD nodes alive, and dd complains if the garbage
     collector then frees their manager first.
     """
-    variables = len(question.circuit.inputs)
     try:
-        if package == "pyeda":
-            from netrel.engines.bdd_pyeda import PyedaManager
-
-            return bdd_activities(question, PyedaManager(variables, WorkMeter(work)))
-        from netrel.engines.bdd_cudd import CuddManager
-
-        return bdd_activities(question, CuddManager(variables, WorkMeter(work), memory))
+        return bdd_activities(question, bdd_manager(package, len(question.circuit.inputs), work, memory))
     except BudgetError as error:
         return str(error)

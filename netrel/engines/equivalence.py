@@ -26,16 +26,19 @@ class HashedLogic:
         self._definitions: dict[int, tuple[bool, int, int]] = {}
         self._last = 1
 
+    def input(self, name: str) -> int:
+        if name not in self.inputs:
+            self._last += 1
+            self.inputs[name] = self._last
+        return self.inputs[name]
+
     def add(self, circuit: Circuit) -> list[int]:
         """Return each node's literal. Inputs of the same name are shared between circuits."""
         names = {node: name for name, node in circuit.inputs.items()}
         literals: list[int] = []
         for node, op in enumerate(circuit.ops):
             if op == INPUT:
-                if names[node] not in self.inputs:
-                    self._last += 1
-                    self.inputs[names[node]] = self._last
-                literals.append(self.inputs[names[node]])
+                literals.append(self.input(names[node]))
             else:
                 operands = sorted(literals[pin] for pin in circuit.fanins[node])
                 literals.append(evaluate(self, op, circuit.inverted[node], operands))
@@ -107,7 +110,11 @@ def compare(first: Circuit, second: Circuit, max_conflicts: int = MAX_CONFLICTS)
     logic = HashedLogic()
     left, right = logic.add(first), logic.add(second)
     pairs = zip(first.observed, second.observed, strict=True)
-    differences = [logic.differ(left[one], right[other]) for one, other in pairs]
+    return decide(logic, [logic.differ(left[one], right[other]) for one, other in pairs], max_conflicts)
+
+
+def decide(logic: HashedLogic, differences: Sequence[int], max_conflicts: int = MAX_CONFLICTS) -> Comparison:
+    """Whether any of the literals can be true."""
     if all(difference == logic.zero for difference in differences):
         return Comparison("equal")
     return _solve(logic, differences, max_conflicts)

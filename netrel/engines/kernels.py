@@ -1,18 +1,13 @@
-"""Bit-parallel simulation in Numba. A row of WORDS 64-bit words holds one node's values on a block of patterns.
+"""Bit-parallel simulation in Numba. A row of WORDS 64-bit words holds one node's values on a block of patterns."""
 
-Importing this module imports Numba, and the first call on a machine compiles; later runs load the cache.
-"""
-
-from collections.abc import Callable
 from itertools import chain
-from typing import Any, NamedTuple, TypeVar, cast
+from typing import Any, NamedTuple
 
-import numba
 import numpy as np
-from numba.extending import intrinsic
 from numpy.typing import NDArray
 
 from netrel.engines.circuit import AND, INPUT, OR, Circuit, Floats, Indices
+from netrel.engines.jit import inlined, kernel, popcount
 from netrel.engines.question import BLOCK
 
 WORDS = BLOCK // 64
@@ -20,28 +15,6 @@ ONES = np.uint64(0xFFFFFFFFFFFFFFFF)
 ZERO = np.uint64(0)
 
 Words = NDArray[np.uint64]
-Kernel = TypeVar("Kernel", bound=Callable[..., Any])
-
-
-def kernel(function: Kernel) -> Kernel:
-    try:
-        return cast(Kernel, numba.njit(cache=True, nogil=True)(function))
-    except RuntimeError:  # nowhere to keep the cache, as in a read-only install with no home folder
-        return cast(Kernel, numba.njit(nogil=True)(function))
-
-
-def inlined(function: Kernel) -> Kernel:
-    return cast(Kernel, numba.njit(inline="always")(function))
-
-
-def _popcount(typing_context: Any, word: Any) -> Any:
-    def generate(context: Any, builder: Any, signature: Any, arguments: Any) -> Any:
-        return builder.ctpop(arguments[0])
-
-    return numba.int64(numba.uint64), generate
-
-
-popcount = intrinsic(_popcount)
 
 
 class Arrays(NamedTuple):

@@ -16,6 +16,7 @@ _TERMINAL_WORDS = {
     "_EQUALS": "'='",
     "_OPEN": "'('",
     "_AND": "an operator",
+    "_LINK": "'--'",
     "_COLON": "':'",
     "_COMMA": "','",
     "_CLOSE": "')'",

@@ -3,12 +3,23 @@
 from collections.abc import Iterator
 from itertools import count, groupby
 
-from netrel.formats.nrl_syntax import VERSION, Bus, Call, Name, Statement, names_in, settings_of, spell
+from netrel.formats.nrl_syntax import (
+    VERSION,
+    Bus,
+    Call,
+    Name,
+    Statement,
+    fault_of,
+    fault_text,
+    names_in,
+    settings_of,
+    spell,
+)
 from netrel.model.errors import InputError, suggestion
 from netrel.model.gate import Gate, GateType, type_named
 from netrel.model.names import NamePool
 from netrel.model.netlist import Netlist, Source
-from netrel.model.probability import StuckAt, check_probability, stated_fault
+from netrel.model.probability import check_probability
 
 _CONSTANTS = {"0": GateType.CONST0, "1": GateType.CONST1}
 
@@ -50,12 +61,6 @@ def build(statements: list[Statement], file: str, name: str) -> Netlist:
         default_fault=default_fault,
         _source=Source(file, [net.line for net in inputs], [net.line for net in outputs]),
     )
-
-
-def fault_of(statement: Statement, file: str) -> StuckAt | None:
-    if settings := settings_of(statement, ("p", "p0", "p1"), file):
-        return stated_fault(settings.get("p"), settings.get("p0"), settings.get("p1"), file, statement.line)
-    return None
 
 
 def _operand_names(assignment: Statement) -> Iterator[Name]:
@@ -133,10 +138,6 @@ def dumps(netlist: Netlist) -> str:
         line = f"{spell(gate.net)} = {gate.type.lower()}({', '.join(map(spell, gate.inputs))})"
         lines.append(f"{line} @ {fault_text(gate.fault)}" if gate.fault else line)
     return "\n".join(lines) + "\n"
-
-
-def fault_text(fault: StuckAt) -> str:
-    return f"p={2 * fault.p0!r}" if fault.p0 == fault.p1 else f"p0={fault.p0!r}, p1={fault.p1!r}"
 
 
 def _declaration(keyword: str, nets: list[str]) -> str:

@@ -8,6 +8,7 @@ from lark import Token, Transformer
 
 from netrel.formats import grammar
 from netrel.model.errors import InputError
+from netrel.model.probability import StuckAt, stated_fault
 
 VERSION = 1
 MAX_BUS_WIDTH = 1 << 16
@@ -46,7 +47,7 @@ class Call:
 
 @dataclass(frozen=True, slots=True)
 class Statement:
-    keyword: str  # "=" for an assignment
+    keyword: str  # "=" for an assignment, and "--" for a link, whose names are its own if it has one, then its ends
     line: int
     names: tuple[Name | Bus, ...] = ()
     expression: Call | Name | None = None
@@ -74,6 +75,19 @@ class _Statements(Transformer[Token, list[Statement]]):
 
     def assignment(self, children: list[Any]) -> Statement:
         return Statement("=", children[0].line, (children[0],), children[1], children[2] or ())
+
+    def terminals(self, children: list[Any]) -> Statement:
+        return Statement("terminals", children[0][0].line, children[0])
+
+    def relays(self, children: list[Any]) -> Statement:
+        return Statement("relay", children[0][0].line, children[0], settings=children[1] or ())
+
+    def nodes(self, children: list[Any]) -> Statement:
+        return Statement("node", children[0][0].line, children[0])
+
+    def link(self, children: list[Any]) -> Statement:
+        names = tuple(name for name in children[:3] if name)
+        return Statement("--", names[0].line, names, children[3], children[4] or ())
 
     def nets(self, children: list[Any]) -> tuple[Any, ...]:
         return tuple(children)
@@ -137,6 +151,16 @@ def settings_of(statement: Statement, allowed: tuple[str, ...], file: str) -> di
             raise InputError(f"'{key}' is set twice; remove one", file, statement.line)
         settings[key] = value
     return settings
+
+
+def fault_of(statement: Statement, file: str) -> StuckAt | None:
+    if settings := settings_of(statement, ("p", "p0", "p1"), file):
+        return stated_fault(settings.get("p"), settings.get("p0"), settings.get("p1"), file, statement.line)
+    return None
+
+
+def fault_text(fault: StuckAt) -> str:
+    return f"p={2 * fault.p0!r}" if fault.p0 == fault.p1 else f"p0={fault.p0!r}, p1={fault.p1!r}"
 
 
 def spell(name: str) -> str:

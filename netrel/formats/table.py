@@ -5,8 +5,9 @@ import io
 import math
 import os
 import re
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 
 from netrel.formats.files import PathLike, read_text
 from netrel.model.errors import InputError
@@ -15,6 +16,7 @@ from netrel.model.probability import check_probability
 _DELIMITERS = (",", ";", "\t", "|")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
 _REMARKS = ("remark", "comment", "note", "description")
+_LIKE_A_FORMULA = re.compile(r"'*[-=+@#\s]")
 _MAX_TITLE_ROWS = 20
 
 
@@ -33,11 +35,11 @@ class Table:
     rows: Sequence[Row]
     delimiter: str
 
-    def columns(self, meanings: Mapping[str, str]) -> dict[str, int]:
+    def columns(self, meanings: Mapping[str, str], skip: Collection[int] = ()) -> dict[str, int]:
         """Find the columns whose headings are keys of `meanings`, and return them by meaning."""
         found: dict[str, int] = {}
         for column, cell in enumerate(self.header.cells):
-            if meaning := meanings.get(heading(cell)):
+            if column not in skip and (meaning := meanings.get(heading(cell))):
                 if meaning in found:
                     first = self.header.cells[found[meaning]]
                     cause = f"columns {first!r} and {cell!r} mean the same; remove one"
@@ -56,17 +58,10 @@ class Table:
         return InputError(f"column {column + 1} ({self.header.cells[column]!r}): {cause}", self.file, row.line)
 
     def number(self, row: Row, column: int) -> float:
-        cell = row.cells[column]
-        text = cell.replace("\N{MINUS SIGN}", "-").removesuffix("%").strip()
-        if text.count(",") == 1 and "." not in text:
-            if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", text) and self.delimiter != ";":
-                raise self.error(row, column, f"the comma in {cell!r} could mark decimals or thousands; remove it")
-            text = text.replace(",", ".")
-        elif self.delimiter == ";" and re.fullmatch(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}", text):
-            raise self.error(row, column, f"the point in {cell!r} could mark decimals or thousands; remove it")
-        if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
-            raise self.error(row, column, f"{cell!r} is not a number" if cell else "the cell is empty; give a number")
-        return float(text) / 100 if cell.endswith("%") else float(text)
+        try:
+            return parse_number(row.cells[column], self.delimiter)
+        except InputError as error:
+            raise self.error(row, column, error.cause) from None
 
     def probability(self, row: Row, column: int) -> float:
         number = self.number(row, column)
@@ -84,7 +79,29 @@ class Table:
             raise self.error(row, column, "the name holds bytes that are not UTF-8; save the file as UTF-8")
         if not cell or re.search("[\x00-\x1f\x7f-\x9f]", cell):
             raise self.error(row, column, "the name is empty or holds a control character")
-        return cell
+        return cell[1:] if cell[0] == "'" and _LIKE_A_FORMULA.match(cell) else cell
+
+
+def parse_number(cell: str, delimiter: str = ",") -> float:
+    text = cell.replace("\N{MINUS SIGN}", "-").removesuffix("%").strip()
+    if text.count(",") == 1 and "." not in text:
+        if re.fullmatch(r"[-+]?[1-9][0-9]{0,2},[0-9]{3}", text) and delimiter != ";":
+            raise InputError(f"the comma in {cell!r} could mark decimals or thousands; remove it")
+        text = text.replace(",", ".")
+    elif delimiter == ";" and re.fullmatch(r"[-+]?[1-9][0-9]{0,2}\.[0-9]{3}", text):
+        raise InputError(f"the point in {cell!r} could mark decimals or thousands; remove it")
+    if not _NUMBER.fullmatch(text) or not math.isfinite(float(text)):
+        raise InputError(f"{cell!r} is not a number" if cell else "the cell is empty; give a number")
+    return float(Decimal(text) / 100) if cell.endswith("%") else float(text)
+
+
+def csv_text(rows: Iterable[Sequence[object]]) -> str:
+    """An apostrophe goes before text that a spreadsheet would run, or that reading would trim or skip."""
+    stream = io.StringIO()
+    csv.writer(stream, lineterminator="\n").writerows(
+        [f"'{cell}" if isinstance(cell, str) and _LIKE_A_FORMULA.match(cell) else cell for cell in row] for row in rows
+    )
+    return stream.getvalue()
 
 
 def heading(cell: str) -> str:

@@ -5,8 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, field
 
 from netrel.engines.question import Sampling
-from netrel.model.errors import counted
-from netrel.model.faults import FaultModel
+from netrel.model.faults import FaultModel, describe_faults
 from netrel.model.netlist import Netlist
 from netrel.model.probability import NEVER_FAILS, StuckAt
 from netrel.model.workload import Workload
@@ -35,7 +34,7 @@ class Conditions:
         of_gates = Counter(fault for net, fault in faults.items() if net not in voters)
         words = {
             "faults": f"independent; {describe_faults(of_gates, self.faults.default, 'element')}",
-            "inputs": describe_workload(self.workload, netlist.inputs),
+            "inputs": self.workload.in_words(netlist.inputs),
         }
         if netlist.flip_flops:
             stated = {
@@ -52,19 +51,3 @@ class Conditions:
                 else "one element each; " + describe_faults(of_voters, of_voters.most_common(1)[0][0], "voter")
             )
         return words
-
-
-def describe_faults(counts: Counter[StuckAt], default: StuckAt, noun: str) -> str:
-    usual = next(iter(counts)) if len(counts) == 1 else default
-    chances = f"stuck at 0 with probability {usual.p0:g} and at 1 with {usual.p1:g}"
-    others = counts.total() - counts[usual]
-    if others and not counts[usual]:
-        return f"each {noun} is stuck at 0 or 1 with its own stated probabilities"
-    return f"each {noun} is {chances}" + (f", except {others:,} with their own" if others else "")
-
-
-def describe_workload(workload: Workload, inputs: tuple[str, ...]) -> str:
-    if workload.vectors:
-        return f"a weighted list of {counted(len(workload.vectors.weights), 'vector')}"
-    others = sum(workload.probabilities.get(net, 0.5) != 0.5 for net in inputs)
-    return "independent; each is 1 with probability 1/2" + (f", except {others:,} with their own" if others else "")

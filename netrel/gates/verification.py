@@ -1,8 +1,5 @@
 """Prove that two netlists compute the same, and which single faults the second masks."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
-
 from netrel.engines.circuit import compile_circuit
 from netrel.engines.equivalence import compare
 from netrel.gates.cycle import next_state, one_cycle, plain_name, port_label
@@ -10,23 +7,7 @@ from netrel.gates.redundancy import reduce_netlist
 from netrel.model.errors import listing
 from netrel.model.gate import GateType
 from netrel.model.netlist import Netlist, origins_of
-
-
-@dataclass(frozen=True)
-class Equivalence:
-    """`equivalent` is True, False, or None for undecided. `reason` says how it was proven, or what differs."""
-
-    equivalent: bool | None
-    reason: str
-    counterexample: Mapping[str, int] | None
-
-
-@dataclass(frozen=True)
-class Verification(Equivalence):
-    """`masked` holds the original's elements whose single faults are proven harmless, `unmasked` the rest."""
-
-    masked: tuple[str, ...]
-    unmasked: tuple[str, ...]
+from netrel.model.verdict import Equivalence, Verification
 
 
 def check_equivalence(original: Netlist, other: Netlist) -> Equivalence:

@@ -1,12 +1,14 @@
 """Which fault probabilities apply to which element."""
 
-import re
-from collections.abc import Sequence
+from collections import Counter
+from collections.abc import Callable, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
 from netrel.model.errors import InputError, locate, suggestion
 from netrel.model.gate import GateType, type_named
+from netrel.model.names import glob_pattern
 from netrel.model.netlist import Netlist, origins_of
+from netrel.model.network import ContactNetwork, replaced_contacts
 from netrel.model.probability import DEFAULT_FAULT, NEVER_FAILS, StuckAt
 
 
@@ -23,11 +25,6 @@ class FaultRule:
     @property
     def is_glob(self) -> bool:
         return "*" in self.selector or "?" in self.selector
-
-    def pattern(self) -> re.Pattern[str]:
-        # Brackets stay literal, unlike in fnmatch, because bus bits are named a[3].
-        escaped = re.escape(re.sub(r"\*+", "*", self.selector))
-        return re.compile(escaped.replace(r"\*", ".*").replace(r"\?", "."))
 
 
 @dataclass(frozen=True)
@@ -50,41 +47,83 @@ class FaultModel:
         The strongest statement wins: a rule by name, by glob, by type, the netlist's own, the default.
         A copy answers to its original's name. A voter has taken over that name, so only its type selects it.
         """
-        origins = origins_of(netlist)
-        named: dict[str, list[str]] = {}
-        if self.rules:
-            for net, gate in netlist.gates.items():
-                if gate.type is not GateType.VOTER:
-                    named.setdefault(net, []).append(net)
-                    if net in origins:
-                        named.setdefault(origins[net], []).append(net)
-        by_name: list[FaultRule] = []
-        by_glob: dict[str, StuckAt] = {}
-        by_type: dict[GateType, StuckAt] = {}
-        warnings = []
-        for rule in self.rules:
-            if not rule.is_type and rule.selector in named:
-                by_name.append(rule)
-            elif gate_type := type_named(rule.selector):
-                by_type[gate_type] = rule.fault
-            elif rule.is_glob and not rule.is_type:
-                # Not by a copy's own name, or '*0' would pick one copy of every gate.
-                matches = [name for name in filter(rule.pattern().fullmatch, named) if name not in origins]
-                by_glob |= {net: rule.fault for name in matches for net in named[name]}
-                if not matches:
-                    warnings.append(locate(f"'{rule.selector}' matches no element", rule.file, rule.line))
-            else:
-                raise _unknown_selector(rule, netlist)
-
+        gates = netlist.gates
+        ordinary = [net for net, gate in gates.items() if gate.type is not GateType.VOTER] if self.rules else []
+        selection = _Selection(self.rules, ordinary, origins_of(netlist), type_named)
+        if selection.unknown:
+            raise _unknown_selector(selection.unknown[0], netlist)
+        by_name, by_type = selection.by_name, selection.by_type
         faults = {}
-        for net, gate in netlist.gates.items():
+        for net, gate in gates.items():
             if gate.type is GateType.VOTER:
                 faults[net] = by_type.get(gate.type) or self.voter or gate.fault or NEVER_FAILS
             else:
-                faults[net] = by_glob.get(net) or by_type.get(gate.type) or gate.fault or self.default
-        for rule in sorted(by_name, key=lambda rule: rule.selector in origins):  # a copy's own name last
-            faults |= dict.fromkeys(named[rule.selector], rule.fault)
-        return faults, warnings
+                faults[net] = by_name.get(net) or by_type.get(gate.type) or gate.fault or self.default
+        return faults, selection.warnings
+
+    def assign_contacts(self, network: ContactNetwork) -> tuple[dict[str, StuckAt], list[str]]:
+        """As `assign`. A contact's types are its relay and, more weakly, NO or NC."""
+        types = {"NO", "NC", *network.relays}
+        selection = _Selection(
+            self.rules, network.contacts, replaced_contacts(network), lambda word: word if word in types else None
+        )
+        for rule in selection.unknown:
+            hint = suggestion(rule.selector, [*network.contacts, *sorted(types)])
+            raise InputError(f"no contact or relay is named '{rule.selector}'{hint}", rule.file, rule.line)
+        by_name, by_type = selection.by_name, selection.by_type
+        faults = {
+            name: by_name.get(name) or by_type.get(each.relay) or by_type.get(each.type) or each.fault or self.default
+            for name, each in network.contacts.items()
+        }
+        return faults, selection.warnings
+
+
+class _Selection:
+    """What the rules say: `by_name` for names and globs together, and `by_type`."""
+
+    def __init__(
+        self,
+        rules: Sequence[FaultRule],
+        elements: Iterable[str],
+        origins: Mapping[str, str],
+        type_of: Callable[[str], str | None],
+    ) -> None:
+        self.by_name: dict[str, StuckAt] = {}
+        self.by_type: dict[str, StuckAt] = {}
+        self.unknown: list[FaultRule] = []
+        self.warnings: list[str] = []
+        named: dict[str, list[str]] = {}
+        for element in elements:
+            named.setdefault(element, []).append(element)
+            if element in origins:
+                named.setdefault(origins[element], []).append(element)
+        exact = []
+        for rule in rules:
+            if not rule.is_type and rule.selector in named:
+                exact.append(rule)
+            elif kind := type_of(rule.selector):
+                self.by_type[kind] = rule.fault
+            elif rule.is_glob and not rule.is_type:
+                # Not by a copy's own name, or '*0' would pick one copy of every gate.
+                matches = [name for name in filter(glob_pattern(rule.selector).fullmatch, named) if name not in origins]
+                self.by_name |= {element: rule.fault for name in matches for element in named[name]}
+                if not matches:
+                    self.warnings.append(locate(f"'{rule.selector}' matches no element", rule.file, rule.line))
+            else:
+                self.unknown.append(rule)
+        for rule in sorted(exact, key=lambda rule: rule.selector in origins):  # a copy's own name last
+            self.by_name |= dict.fromkeys(named[rule.selector], rule.fault)
+
+
+def describe_faults(
+    counts: Counter[StuckAt], default: StuckAt, noun: str, ways: Sequence[str] = ("at 0", "at 1")
+) -> str:
+    usual = next(iter(counts)) if len(counts) == 1 else default
+    chances = f"stuck {ways[0]} with probability {usual.p0:g} and {ways[1]} with {usual.p1:g}"
+    others = counts.total() - counts[usual]
+    if others and not counts[usual]:
+        return f"each {noun} is stuck {ways[0]} or {ways[1]} with its own stated probabilities"
+    return f"each {noun} is {chances}" + (f", except {others:,} with their own" if others else "")
 
 
 def _unknown_selector(rule: FaultRule, netlist: Netlist) -> InputError:

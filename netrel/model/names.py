@@ -37,3 +37,9 @@ def copy_origins(nets: Iterable[str]) -> dict[str, str]:
     # Where two sets claim one original, the later was named to avoid the earlier, which is the user's own.
     copies = {origin: group for (_, origin), group in sorted(groups.items()) if len(group) == 3}
     return {net: origin for origin, group in copies.items() for net in group}
+
+
+def glob_pattern(glob: str) -> re.Pattern[str]:
+    """`*` and `?` as in a shell. Brackets stay literal, unlike in fnmatch, because bus bits are named a[3]."""
+    escaped = re.escape(re.sub(r"\*+", "*", glob))
+    return re.compile(escaped.replace(r"\*", ".*").replace(r"\?", "."))

@@ -1,6 +1,7 @@
 """Probabilities as the user states them, and as netrel reports them."""
 
 from dataclasses import dataclass
+from decimal import Decimal
 from typing import Literal
 
 from netrel.model.errors import InputError
@@ -13,6 +14,11 @@ def check_probability(value: float, what: str, file: str | None = None, line: in
     if not 0.0 <= value <= 1.0:  # also catches NaN
         raise InputError(f"{what} is {value:g}, but a probability lies between 0 and 1", file, line)
     return float(value)
+
+
+def complement(p: float) -> float:
+    """1 - p for a number as it was typed, so that 0.999999 gives exactly 1e-6."""
+    return float(1 - Decimal(repr(float(p))))
 
 
 @dataclass(frozen=True, slots=True)

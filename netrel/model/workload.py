@@ -1,10 +1,12 @@
 """How a circuit's inputs are distributed."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
+
+from netrel.model.errors import counted
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,3 +28,10 @@ class Workload:
 
     probabilities: Mapping[str, float] = field(default_factory=dict)
     vectors: VectorList | None = None
+
+    def in_words(self, inputs: Iterable[str], state: str = "1") -> str:
+        if self.vectors:
+            return f"a weighted list of {counted(len(self.vectors.weights), 'vector')}"
+        others = sum(self.probabilities.get(net, 0.5) != 0.5 for net in inputs)
+        exceptions = f", except {others:,} with their own" if others else ""
+        return f"independent; each is {state} with probability 1/2{exceptions}"

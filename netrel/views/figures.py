@@ -1,9 +1,29 @@
 """Figures in words. Each says whether it is exact, bounded or sampled."""
 
+from collections.abc import Mapping, Sequence
 from decimal import ROUND_CEILING, ROUND_FLOOR, Context, Decimal
+from typing import NamedTuple
 
-from netrel.gates.analysis import Analysis
 from netrel.model.probability import CONFIDENCE, ErrorFigure
+
+Fact = tuple[str, str]
+
+
+class Listing(NamedTuple):
+    """A table whose first `word_columns` hold words, and the rest figures."""
+
+    title: str
+    headings: Sequence[str]
+    rows: Sequence[Sequence[str]]
+    word_columns: int
+
+
+class Account(NamedTuple):
+    """A result in words, answer first."""
+
+    title: str
+    facts: Sequence[Fact]
+    listings: Sequence[Listing] = ()
 
 
 def number(value: float) -> str:
@@ -41,17 +61,21 @@ def activity_text(value: float, interval: tuple[float, float]) -> str:
     return f"< {upper(high)}" if low == 0 else f"{number(value)} ±{max(high - value, value - low):.2g}"
 
 
-def standing(analysis: Analysis) -> str:
-    return "exact" if analysis.exact else "sampled"
+def assumption_lines(assumptions: Mapping[str, str]) -> list[str]:
+    return [f"{subject}: {words}" for subject, words in assumptions.items()]
 
 
-def engine_text(analysis: Analysis) -> str:
-    sample = f"{analysis.patterns or 0:,} patterns, seed {analysis.seed}"
-    if not analysis.exact:
-        return f"{analysis.engine}: activities are sampled, not exact ({sample})"
-    rest = f"; multiple faults are sampled ({sample})" if analysis.patterns else ""
-    return f"{analysis.engine}: activities are exact{rest}"
+def assumption_facts(assumptions: Mapping[str, str]) -> list[Fact]:
+    return [(subject.capitalize(), words) for subject, words in assumptions.items()]
 
 
-def assumption_lines(analysis: Analysis) -> list[str]:
-    return [f"{subject}: {words}" for subject, words in analysis.assumptions.items()]
+def target_fact(target: float | None, met: bool) -> Fact:
+    if target is None:
+        return ("Target", "none" if met else "the area limit is NOT MET")
+    return ("Target", f"{number(target)}: {'met' if met else 'NOT MET'}")
+
+
+def ranked_title(noun: str, most: int, total: int) -> str:
+    return f"{noun}, largest contribution first" + (
+        f" ({most:,} of {total:,}; --show 0 lists all)" if 0 < most < total else ""
+    )

@@ -4,11 +4,12 @@ from collections.abc import Mapping
 from dataclasses import asdict
 from typing import Any
 
+from netrel.contacts.hardening import NetworkHardening
 from netrel.gates.analysis import Activity, Analysis, Element
 from netrel.gates.hardening import Hardening
-from netrel.gates.verification import Verification
 from netrel.model.netlist import Netlist
 from netrel.model.probability import ErrorFigure
+from netrel.model.verdict import Verification
 
 Record = dict[str, Any]
 
@@ -61,19 +62,25 @@ def analysis_record(analysis: Analysis) -> Record:
     }
 
 
-def hardening_record(hardening: Hardening, voter_parts: Mapping[str, list[str]]) -> Record:
-    after = hardening.analysis_after
+def outcome_record(hardening: Hardening | NetworkHardening) -> Record:
     return {
-        "method": hardening.method,
         "target": hardening.target,
         "target_met": hardening.target_met,
         "shortfall": hardening.shortfall,
         "before": _error(hardening.before),
         "after": _error(hardening.after),
-        "after_with_weak_voters": _error(after.error_with_weak_voters),
         "equivalent": hardening.equivalent,
         "proof": hardening.proof,
         "area": asdict(hardening.area),
+    }
+
+
+def hardening_record(hardening: Hardening, voter_parts: Mapping[str, list[str]]) -> Record:
+    after = hardening.analysis_after
+    return {
+        "method": hardening.method,
+        **outcome_record(hardening),
+        "after_with_weak_voters": _error(after.error_with_weak_voters),
         **_method(after),
         "seed": after.seed,
         "before_measured_with": _method(hardening.analysis_before),

@@ -5,13 +5,12 @@ import os
 import subprocess
 import sys
 
-import graphviz
-
 from netrel.formats.files import PathLike, extension
 from netrel.model.errors import BudgetError, InputError, NetrelError
 
 PICTURE_FORMATS = ("svg", "png", "pdf", "dot")
 FONT = "Helvetica,Arial,sans-serif"
+GROUP_EDGE, GROUP_FILL = "#2166ac", "#e3eef7"
 
 # Pale to dark in one hue family, so that the order survives colour blindness and a grey printer.
 _SHADES = (
@@ -32,10 +31,15 @@ sys.stdout.buffer.write(graph.draw(format=sys.argv[1], prog=sys.argv[2], args=sy
 """
 
 
-def picture_format(path: PathLike) -> str:
+def picture_format(path: PathLike, chart: bool = False) -> str:
     name = "dot" if extension(path) == "gv" else extension(path)
-    if name not in PICTURE_FORMATS:
-        raise InputError("a picture's name must end in .svg, .png, .pdf or .dot", os.fspath(path))
+    if name not in PICTURE_FORMATS or (chart and name == "dot"):
+        endings = (
+            "a plot's name must end in .svg, .png or .pdf"
+            if chart
+            else "a picture's name must end in .svg, .png, .pdf or .dot"
+        )
+        raise InputError(endings, os.fspath(path))
     return name
 
 
@@ -51,27 +55,33 @@ def shade_legend() -> list[tuple[str, str, str]]:
     return [("white", "black", "0"), *reversed(steps)]
 
 
-def text_label(*lines: str) -> str:
+def text_label(*lines: str, limit: int = _MAX_LABEL) -> str:
     """A plain Graphviz label in which nothing is markup, an escape or an entity."""
-    short = [line if len(line) <= _MAX_LABEL else f"{line[:12]}…{line[13 - _MAX_LABEL :]}" for line in lines]
-    literal = (_printable(line).replace("&", "&amp;").replace("\\", "\\\\") for line in short)
+    import graphviz
+
+    short = [line if len(line) <= limit else f"{line[:12]}…{line[13 - limit :]}" for line in lines]
+    literal = (printable(line).replace("&", "&amp;").replace("\\", "\\\\") for line in short)
     label: str = graphviz.nohtml("\\n".join(literal))
     return label
 
 
 def html_text(text: str) -> str:
     """Text for use inside an HTML-like label."""
-    return html.escape(_printable(text)).replace("\\", "\\\\").replace("&#x27;", "'")
+    return html.escape(printable(text)).replace("\\", "\\\\").replace("&#x27;", "'")
 
 
-def _printable(text: str) -> str:
+def printable(text: str) -> str:
+    if text.isprintable():
+        return text
     return "".join(letter if letter.isprintable() else "\N{REPLACEMENT CHARACTER}" for letter in text)
 
 
 def render(dot: str, format: str, layout: str = "dot") -> bytes:
+    return dot.encode() if format == "dot" else run_graphviz(dot, format, layout)
+
+
+def run_graphviz(dot: str, format: str, layout: str) -> bytes:
     """Lay out in a child process: C code there can be stopped, and its font warnings stay off the terminal."""
-    if format == "dot":
-        return dot.encode()
     inches = {"png": _MAX_PNG_INCHES, "pdf": _MAX_PDF_INCHES}.get(format)
     command = [sys.executable, "-P", "-c", _RENDER, format, layout, f"-Gsize={inches}" if inches else ""]
     environment = {"SOURCE_DATE_EPOCH": "0", **os.environ}  # keeps the time of day out of a PDF

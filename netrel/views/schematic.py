@@ -11,6 +11,7 @@ from netrel.gates.hardening import Hardening
 from netrel.model.gate import GateType
 from netrel.model.netlist import Netlist, origins_of
 from netrel.views import figures
+from netrel.views.gate_words import standing
 from netrel.views.rendering import FONT, html_text, render, shade, shade_legend, text_label
 
 # Layout time grows much faster than the number of wires, and past this nobody can follow them anyway.
@@ -38,8 +39,8 @@ class Schematic:
 
 def of_analysis(analysis: Analysis) -> Schematic:
     activity = {element.net: element.sa0 + element.sa1 for element in analysis.elements}
-    captions = (f"error {figures.error_text(analysis.error)}", *figures.assumption_lines(analysis))
-    return Schematic(analysis.netlist, activity, captions, f"activity ({figures.standing(analysis)})")
+    captions = (f"error {figures.error_text(analysis.error)}", *figures.assumption_lines(analysis.assumptions))
+    return Schematic(analysis.netlist, activity, captions, f"activity ({standing(analysis)})")
 
 
 def of_hardening(hardening: Hardening) -> Schematic:
@@ -51,9 +52,9 @@ def of_hardening(hardening: Hardening) -> Schematic:
         f"{len(hardening.triplicated):,} of {len(before.elements):,} elements triplicated ({hardening.method})",
         f"error before: {figures.error_text(hardening.before)}",
         f"error after: {figures.error_text(hardening.after)}",
-        *figures.assumption_lines(hardening.analysis_after),
+        *figures.assumption_lines(hardening.analysis_after.assumptions),
     )
-    return Schematic(hardening.netlist, activity, captions, f"activity before hardening ({figures.standing(before)})")
+    return Schematic(hardening.netlist, activity, captions, f"activity before hardening ({standing(before)})")
 
 
 def picture(schematic: Schematic, format: str) -> tuple[bytes, str | None]:

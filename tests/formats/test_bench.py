@@ -140,7 +140,7 @@ def test_a_majority_in_the_users_logic_is_not_a_voter():
     ],
 )
 def test_a_rewired_voter_is_read_as_ordinary_gates(old, new):
-    text = registry.dumps(netrel.harden(bench(HEAD + "y = AND(a, b)"), reduce=10).netlist, "bench")
+    text = registry.dumps(netrel.harden(bench(HEAD + "y = AND(a, b)"), reduce=10).netlist, "bench").decode()
     assert bench(text).voters == ("y",)
     rewired = bench(text.replace(old, new))
     assert (len(rewired.gates), rewired.voters) == (7, ())
@@ -155,12 +155,18 @@ def test_a_name_that_bench_cannot_hold_is_refused(tmp_path):
 
 @given(st.data(), st.sampled_from(GATE_EXAMPLES), st.sampled_from(["bench", "nrl"]))
 def test_a_damaged_file_gives_a_netlist_or_a_located_error(data, example, format):
-    text = example.read_text() if format == "nrl" else registry.dumps(netrel.read(example), format)
+    text = example.read_text() if format == "nrl" else registry.dumps(netrel.read(example), format).decode()
     for _ in range(8):
         at = data.draw(st.integers(0, len(text)))
         insert = data.draw(st.text('()=,#"@~&[]:01a \n', max_size=2))
         try:
-            outcome = registry.loads(text[:at] + insert + text[at + data.draw(st.integers(0, 3)) :] + "\n", format, "f")
+            outcome = registry.loads(
+                (text[:at] + insert + text[at + data.draw(st.integers(0, 3)) :] + "\n").encode(
+                    errors="surrogateescape"
+                ),
+                format,
+                "f",
+            )
         except InputError as error:
             outcome = error
         assert outcome.line if isinstance(outcome, InputError) else outcome.outputs

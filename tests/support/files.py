@@ -15,11 +15,11 @@ GATE_EXAMPLES = [EXAMPLES / f"{name}.nrl" for name in ("full_adder", "alu4", "co
 
 def nrl(text):
     """Read .nrl text in which ';' ends a line."""
-    return registry.loads(text.replace(";", "\n") + "\n", "nrl", "test.nrl")
+    return registry.loads(text.replace(";", "\n").encode(), "nrl", "test.nrl")
 
 
 def bench(text):
-    return registry.loads(text.replace(";", "\n") + "\n", "bench", "test.bench")
+    return registry.loads(text.replace(";", "\n").encode(), "bench", "test.bench")
 
 
 def abc(script, folder):

@@ -1,0 +1,80 @@
+"""What every command does around its library call: read inputs, check destinations, write files, report."""
+
+from collections.abc import Callable, Iterable, Mapping
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import netrel
+from netrel.cli import output
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+    from netrel.api.drawing import Result
+    from netrel.formats.files import PathLike
+    from netrel.views.figures import Fact
+
+_INPUTS = ("file", "faults", "inputs")
+_OUTPUTS = ("out", "diagram", "plot")
+
+
+class Job:
+    """Takes a command's arguments, which have the same names in every command and in the library."""
+
+    def __init__(self, arguments: Mapping[str, Any]) -> None:
+        from netrel.formats.files import check_destinations
+        from netrel.views.rendering import picture_format
+
+        self._arguments = dict(arguments)
+        self._contents: dict[PathLike, bytes] = {}
+        self.written: list[Fact] = []
+        check_destinations(self._paths(_OUTPUTS), self._paths(_INPUTS))
+        self._formats = {
+            name: picture_format(path, chart=name == "plot")
+            for name in ("diagram", "plot")
+            for path in self._paths([name])
+        }
+
+    def _paths(self, names: Iterable[str]) -> list[Path]:
+        return [self._arguments[name] for name in names if self._arguments.get(name)]
+
+    def options(self, accepted: type) -> Any:
+        """The arguments that a library function takes, by the record that lists them."""
+        return {name: value for name, value in self._arguments.items() if name in accepted.__annotations__}
+
+    def read(self, file: Path) -> "netrel.Netlist | netrel.ContactNetwork":
+        netlist = netrel.read(file, self._arguments["format"], terminals=self._arguments["terminals"])
+        output.warn(netlist.warnings)
+        return netlist
+
+    def out_format(self, kind: "type[netrel.Netlist | netrel.ContactNetwork]") -> str:
+        from netrel.formats import registry
+
+        out = self._arguments["out"]
+        return registry.output_format(out, self._arguments.get("format"), kind) if out else "nrl"
+
+    def add(self, title: str, path: Path, data: bytes, note: str | None = None) -> None:
+        self._contents[path] = data
+        self.written.append((title, f"{path} ({note})" if note else str(path)))
+
+    def add_netlist(self, netlist: "netrel.Netlist | netrel.ContactNetwork") -> None:
+        from netrel.formats import registry
+
+        for path in self._paths(["out"]):
+            self.add("Netlist", path, registry.dumps(netlist, self.out_format(type(netlist))))
+
+    def add_pictures(self, result: "Result") -> None:
+        for name, format in self._formats.items():
+            from netrel.api.drawing import chart_of, picture_of
+
+            made = picture_of(result, format) if name == "diagram" else (chart_of(result, format), None)
+            self.add(name.capitalize(), self._arguments[name], *made)
+
+    def finish(self, record: Callable[[], dict[str, Any]], report: Callable[[], "RenderableType"]) -> None:
+        from netrel.formats.files import write_files
+
+        write_files(self._contents)
+        if self._arguments["json"]:
+            output.show_json(record() | {"written": list(map(str, self._contents))})
+        else:
+            output.show(report())

@@ -1,0 +1,1 @@
+"""Relay-contact networks: h(p), timing, hardening and synthesis."""

@@ -1,0 +1,91 @@
+"""Blocks as stand-ins for one contact: how often they fail, and the plain network that they spell."""
+
+import math
+from collections.abc import Iterable
+from functools import cache, lru_cache
+
+import networkx as nx
+import numpy as np
+
+from netrel.contacts.solver import numbered
+from netrel.engines.circuit import Floats
+from netrel.engines.counting import conducting_counts
+from netrel.engines.diagram import CLOSED, OPEN
+from netrel.engines.frontier_order import Edge
+from netrel.engines.switching import commanded
+from netrel.engines.two_terminal import TwoTerminal
+from netrel.model.blocks import Block, Edges, expand
+from netrel.model.network import on_some_path
+
+GAP = Block("gap", size=0, tag="gap")  # a deleted contact
+WIRE = Block("wire", size=0, tag="wire")  # a shorted one
+
+MAX_COUNTED_FRAME = 64
+
+
+@lru_cache(maxsize=24)
+def compiled(frame: Edges) -> TwoTerminal:
+    return TwoTerminal(frame)
+
+
+@cache
+def _failing_counts(frame: Edges) -> tuple[Floats, Floats]:
+    """The sets of n stuck contacts that hold the frame open, and those that hold it closed."""
+    counts = conducting_counts(TwoTerminal(frame), 0, math.inf)
+    cuts = [math.comb(len(frame), n) - count for n, count in enumerate(counts)][::-1]
+    return np.array(cuts, np.float64), np.array(counts, np.float64)
+
+
+def in_pair(first: Floats, second: Floats, both: int) -> Floats:
+    """The faults of a pair that is stuck the way `both` only if both halves are: CLOSED for a series pair."""
+    faults: Floats = first + second - first * second
+    faults[..., both] = first[..., both] * second[..., both]
+    return faults
+
+
+def in_frame(frame: Edges, faults: Floats) -> Floats:
+    """The faults of a small frame filled with equal parts. The last axis is (stuck open, stuck closed)."""
+    stuck = np.arange(len(frame) + 1)
+    terms = faults[..., None] ** stuck * (1 - faults[..., None]) ** stuck[::-1]
+    whole: Floats = np.minimum((terms * np.array(_failing_counts(frame))).sum(axis=-1), 1.0)
+    return whole
+
+
+def faults_of(blocks: Iterable[Block], contact: Floats) -> Floats:
+    """An array [block, case, stuck value], for contacts that fail as `contact[case, stuck value]`."""
+    known = {GAP: np.broadcast_to([1.0, 0.0], contact.shape), WIRE: np.broadcast_to([0.0, 1.0], contact.shape)}
+    wanted = list(blocks)
+    stack = list(wanted)
+    while stack:
+        block = stack[-1]
+        if block in known:
+            stack.pop()
+        elif missing := [part for part in dict.fromkeys(block.parts) if part not in known]:
+            stack += missing
+        else:
+            known[block] = _combine(block, [known[part] for part in block.parts]) if block.frame else contact
+    return np.array([known[block] for block in wanted])
+
+
+def _combine(block: Block, parts: list[Floats]) -> Floats:
+    if block.kind in ("series", "parallel") and len(parts) == 2:
+        return in_pair(parts[0], parts[1], CLOSED if block.kind == "series" else OPEN)
+    if len(parts) <= MAX_COUNTED_FRAME and all(part is parts[0] for part in parts):
+        return in_frame(block.frame, parts[0])
+    network = compiled(block.frame)
+    cases = np.array(parts).swapaxes(0, 1)
+    return np.array(
+        [[network.distribution(commanded(case, way == OPEN))[way] for way in (OPEN, CLOSED)] for case in cases]
+    )
+
+
+def edges_of(block: Block) -> list[Edge]:
+    """The block's contacts, once gaps are left out, wires are drawn together and idle contacts dropped."""
+    every = list(expand(block))
+    wired = nx.utils.UnionFind()
+    for u, v, tag in every:
+        if tag == WIRE.tag:
+            wired.union(u, v)
+    edges = numbered(((wired[u], wired[v]) for u, v, tag in every if tag is None), (wired[0], wired[1]))
+    useful = on_some_path(edges, (0, 1))
+    return numbered((edge for edge, matters in zip(edges, useful, strict=True) if matters), (0, 1))

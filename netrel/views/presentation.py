@@ -1,0 +1,75 @@
+"""Each kind of result as a JSON object, and as a terminal report."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+from netrel.contacts.analysis import NetworkAnalysis
+from netrel.contacts.hardening import NetworkHardening
+from netrel.contacts.synthesis import Synthesis
+from netrel.formats.registry import voter_parts
+from netrel.gates.analysis import Analysis
+from netrel.gates.hardening import Hardening
+from netrel.model.netlist import Netlist
+from netrel.model.network import ContactNetwork
+from netrel.model.verdict import Verification
+from netrel.views import gate_words, network_records, network_words, records
+from netrel.views.figures import Account, Fact
+
+if TYPE_CHECKING:
+    from rich.console import RenderableType
+
+Subject = Netlist | ContactNetwork | Analysis | Hardening | NetworkAnalysis | NetworkHardening | Synthesis
+
+
+def record(subject: Subject, out_format: str = "nrl") -> records.Record:
+    match subject:
+        case Netlist():
+            return records.netlist_record(subject)
+        case Analysis():
+            return records.analysis_record(subject)
+        case Hardening():
+            return records.hardening_record(subject, voter_parts(subject.netlist, out_format))
+        case ContactNetwork():
+            return network_records.network_record(subject)
+        case NetworkAnalysis():
+            return network_records.analysis_record(subject)
+        case NetworkHardening():
+            return network_records.hardening_record(subject)
+        case Synthesis():
+            return network_records.synthesis_record(subject)
+
+
+def account(subject: Subject, most: int = 0) -> Account:
+    """`most` limits the elements listed; 0 lists all."""
+    match subject:
+        case Netlist():
+            return Account(gate_words.summary(subject), [])
+        case Analysis():
+            listing = gate_words.element_listing(subject, most)
+            return Account(gate_words.summary(subject.netlist), gate_words.analysis_facts(subject), [listing])
+        case Hardening():
+            return Account(gate_words.summary(subject.analysis_before.netlist), gate_words.hardening_facts(subject))
+        case ContactNetwork():
+            return Account(network_words.summary(subject), [])
+        case NetworkAnalysis():
+            listings = [*network_words.timing_listings(subject), network_words.element_listing(subject, most)]
+            return Account(network_words.summary(subject.netlist), network_words.analysis_facts(subject), listings)
+        case NetworkHardening():
+            title = network_words.summary(subject.analysis_before.netlist)
+            return Account(title, network_words.hardening_facts(subject), network_words.hardening_listings(subject))
+        case Synthesis():
+            listings = network_words.timing_listings(subject.analysis) if subject.analysis else []
+            return Account(network_words.synthesis_title(subject), network_words.synthesis_facts(subject), listings)
+
+
+def report(subject: Subject, written: Sequence[Fact], most: int = 0) -> "RenderableType":
+    from netrel.views import terminal
+
+    told = account(subject, most)
+    return terminal.report(told._replace(facts=[*told.facts, *written]))
+
+
+def verification_report(verification: Verification, original: Netlist | ContactNetwork) -> "RenderableType":
+    from netrel.views import terminal
+
+    return terminal.report(account(original)._replace(facts=gate_words.verification_facts(verification)))
