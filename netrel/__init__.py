@@ -18,7 +18,8 @@ if TYPE_CHECKING:
     from netrel.gates.analysis import Analysis
     from netrel.gates.hardening import Hardening
     from netrel.model.errors import BudgetError, InputError, NetrelError
-    from netrel.model.gate import Gate, GateType
+    from netrel.model.gate import Gate
+    from netrel.model.gate_type import GateType
     from netrel.model.netlist import Netlist
     from netrel.model.network import Contact, ContactNetwork
     from netrel.model.probability import ErrorFigure, StuckAt
@@ -64,7 +65,8 @@ _HOMES = {
     "gates.hardening": ("Hardening",),
     "model.verdict": ("Verification",),
     "model.errors": ("BudgetError", "InputError", "NetrelError"),
-    "model.gate": ("Gate", "GateType"),
+    "model.gate": ("Gate",),
+    "model.gate_type": ("GateType",),
     "model.netlist": ("Netlist",),
     "model.probability": ("ErrorFigure", "StuckAt"),
 }

@@ -16,14 +16,21 @@ from netrel.views.rendering import picture_format
 Result = Analysis | Hardening | NetworkAnalysis | NetworkHardening | Synthesis
 
 
-def draw(subject: Netlist | ContactNetwork | Result, path: PathLike, *, chart: bool = False) -> None:
+def draw(
+    subject: Netlist | ContactNetwork | Result,
+    path: PathLike,
+    *,
+    chart: bool = False,
+    around: str | None = None,
+    depth: int = 2,
+) -> None:
     """Write a diagram, or with `chart` the result's curves, as .svg, .png, .pdf or .dot.
 
-    A bare netlist is first analysed with the defaults.
+    A bare netlist is first analysed with the defaults. `around` keeps only the gates within `depth` of that net.
     """
     format = picture_format(path, chart)
     result = analyze(subject) if isinstance(subject, Netlist | ContactNetwork) else subject
-    write_files({path: chart_of(result, format) if chart else picture_of(result, format)[0]})
+    write_files({path: chart_of(result, format) if chart else picture_of(result, format, around, depth)[0]})
 
 
 def _analysis_of(synthesis: Synthesis) -> NetworkAnalysis:
@@ -32,12 +39,13 @@ def _analysis_of(synthesis: Synthesis) -> NetworkAnalysis:
     return synthesis.analysis
 
 
-def picture_of(result: Result, format: str) -> tuple[bytes, str | None]:
+def picture_of(result: Result, format: str, around: str | None = None, depth: int = 2) -> tuple[bytes, str | None]:
     """The diagram, and a note if it shows only a part."""
-    if isinstance(result, Hardening):
-        return schematic.picture(schematic.of_hardening(result), format)
-    if isinstance(result, Analysis):
-        return schematic.picture(schematic.of_analysis(result), format)
+    if isinstance(result, Analysis | Hardening):
+        subject = schematic.of_analysis(result) if isinstance(result, Analysis) else schematic.of_hardening(result)
+        return schematic.draw(subject, format, around, depth)
+    if around is not None:
+        raise InputError("--around is for gates, and this is a contact network")
     if isinstance(result, NetworkHardening):
         return network_diagram.draw(network_diagram.of_hardening(result), format), None
     analysis = _analysis_of(result) if isinstance(result, Synthesis) else result
@@ -45,10 +53,14 @@ def picture_of(result: Result, format: str) -> tuple[bytes, str | None]:
 
 
 def chart_of(result: Result, format: str) -> bytes:
-    from netrel.views import network_charts  # matplotlib is slow to import
+    from netrel.views import gate_charts, network_charts  # matplotlib is slow to import
 
-    if isinstance(result, Analysis | Hardening):
-        raise InputError("--plot is for contact networks")
+    if isinstance(result, Analysis):
+        return gate_charts.concentration(result, format)
+    if isinstance(result, Hardening):
+        if not result.curve:
+            raise InputError("this result has no curve to plot; harden with curve=True")
+        return gate_charts.area_against_error(result, format)
     if isinstance(result, NetworkHardening):
         return network_charts.chart(result.analysis_after, result.analysis_before, format)
     return network_charts.chart(_analysis_of(result) if isinstance(result, Synthesis) else result, None, format)

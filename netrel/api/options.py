@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 from typing import Literal, TypedDict
 
 from netrel.contacts import solver
@@ -9,16 +10,20 @@ from netrel.contacts.criteria import Timing
 from netrel.formats.fault_rules import read_fault_rules
 from netrel.formats.files import PathLike
 from netrel.formats.workloads import read_workload
+from netrel.gates.candidates import Wishes
 from netrel.gates.conditions import Conditions
-from netrel.gates.cycle import one_cycle
-from netrel.model.errors import InputError, suggestion
+from netrel.gates.redundancy import reduce_netlist
+from netrel.gates.triplication import Style
+from netrel.model.errors import InputError, listing, suggestion
 from netrel.model.faults import FaultModel, FaultRule
-from netrel.model.netlist import Netlist
+from netrel.model.netlist import Netlist, design_of
 from netrel.model.network import ContactNetwork
 from netrel.model.probability import DEFAULT_FAULT, NEVER_FAILS, StuckAt, check_probability
 from netrel.model.workload import Workload
 
 MAX_PATTERNS = 1 << 32
+DEFAULT_CYCLES = 128
+MAX_CYCLES = 1_000_000
 
 
 class Options(TypedDict, total=False):
@@ -30,10 +35,16 @@ class Options(TypedDict, total=False):
     voter_p: float | None
     faults: PathLike | Mapping[str, float | StuckAt] | None
     inputs: PathLike | Mapping[str, float] | None
+    scope: str | None
     engine: Literal["auto", "exact", "pyeda", "cudd", "sample", "sweep"]
     patterns: int | None
     seed: int
     jobs: int | None
+    scheduler: str | None
+    fault_model: Literal["stuck", "flip"] | None
+    states: Literal["half", "reset"] | None
+    cycles: int | None
+    clock: float | None
     timing: Sequence[float] | None
     delta: float | None
 
@@ -49,10 +60,19 @@ class HardeningOptions(Options, total=False):
     reduce: float | None
     max_overhead: float | None
     method: Literal["optimal", "classic", "full"] | None
+    include: Sequence[str] | None
+    exclude: Sequence[str] | None
+    triple_voters: bool
+    triple_outputs: bool
+    mismatch: bool
+    curve: bool
 
 
 _ONLY_FOR_CONTACTS = ("timing", "delta", "at", "polynomial")
-_ONLY_FOR_GATES = ("voter_p", "per_output", "method")
+_ONLY_FOR_GATES = (
+    *("voter_p", "per_output", "method", "fault_model", "states", "cycles", "clock"),
+    *("include", "exclude", "triple_voters", "triple_outputs", "mismatch"),
+)
 
 
 def check_names(netlist: Netlist | ContactNetwork, options: Mapping[str, object], accepted: type) -> None:
@@ -61,7 +81,7 @@ def check_names(netlist: Netlist | ContactNetwork, options: Mapping[str, object]
         raise TypeError(f"unexpected keyword argument '{name}'{suggestion(name, accepted.__annotations__)}")
     is_gates = isinstance(netlist, Netlist)
     for name in _ONLY_FOR_CONTACTS if is_gates else _ONLY_FOR_GATES:
-        if options.get(name) is not None and options[name] is not False:
+        if (value := options.get(name)) is not None and value is not False and value not in ([], ()):
             kinds = (
                 "contact networks, and this is a gate netlist" if is_gates else "gates, and this is a contact network"
             )
@@ -86,14 +106,40 @@ def gate_conditions(netlist: Netlist, options: Options) -> Conditions:
         raise InputError(f"--seed is {seed}, but must be 0 or more")
     if jobs is not None and jobs < 1:
         raise InputError(f"--jobs is {jobs}, but must be 1 or more")
+    clock, cycles, states = options.get("clock"), options.get("cycles"), options.get("states")
+    if clock is not None and not 0 < clock < 1e18:
+        raise InputError(f"--clock is {clock:g}, but must be a frequency above 0, in hertz")
+    if states not in (None, "half", "reset"):
+        raise InputError(f"--states is '{states}'; use half or reset")
+    if cycles is not None and (states != "reset" or not 1 <= cycles <= MAX_CYCLES):
+        raise InputError(f"--cycles goes with --states reset, and must be from 1 to {MAX_CYCLES:,}")
+    settable = (
+        []
+        if options.get("inputs") is None
+        else [*reduce_netlist(netlist).cycle.states, *design_of(netlist).box_outputs]
+    )
+    given = workload(netlist.inputs, tuple(settable), netlist.input_probabilities, options)
+    if states == "reset" and (both := sorted(given.names & set(reduce_netlist(netlist).cycle.states))):
+        raise InputError(f"--inputs sets the flip-flop {listing(both)}, but --states reset simulates it; drop one")
     return Conditions(
         faults=fault_model(netlist.default_fault, options),
-        workload=workload(netlist.inputs, one_cycle(netlist).states, netlist.input_probabilities, options),
+        workload=given,
         engine=str(options.get("engine", "auto")),
         patterns=None if patterns is None else int(patterns),
         seed=seed,
         jobs=jobs or _usable_cores(),
+        scheduler=options.get("scheduler"),
+        cycles=cycles or DEFAULT_CYCLES if states == "reset" else None,
+        clock=clock,
     )
+
+
+def wishes_of(options: HardeningOptions) -> Wishes:
+    include, exclude = (
+        [each] if isinstance(each, str) else each or () for each in (options.get("include"), options.get("exclude"))
+    )
+    style = Style(*(bool(options.get(name)) for name in ("triple_voters", "triple_outputs", "mismatch")))
+    return Wishes(include, exclude, style)
 
 
 def _usable_cores() -> int:
@@ -108,7 +154,9 @@ def fault_model(stated_default: StuckAt | None, options: Options) -> FaultModel:
         rules = [FaultRule(name, p if isinstance(p, StuckAt) else _halves(p)) for name, p in faults.items()]
     else:
         rules = [] if faults is None else read_fault_rules(faults)
-    return FaultModel(default, voter, rules)
+    if (kind := options.get("fault_model")) not in (None, "stuck", "flip"):
+        raise InputError(f"--fault-model is '{kind}'; use stuck or flip")
+    return FaultModel(default, voter, rules, flips=kind == "flip")
 
 
 def _halves(p: float) -> StuckAt:
@@ -122,8 +170,8 @@ def workload(
     if given is None:
         return Workload(stated)
     if not isinstance(given, Mapping):
-        from_file = read_workload(given, inputs, states)
-        return Workload({**stated, **from_file.probabilities}, from_file.vectors)
+        from_file = read_workload(given, inputs, states, options.get("scope"))
+        return replace(from_file, probabilities={**stated, **from_file.probabilities})
     known = {*inputs, *states}
     for name, p in given.items():
         if name not in known:

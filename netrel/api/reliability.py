@@ -4,12 +4,16 @@ from collections.abc import Sequence
 from typing import Unpack, overload
 
 from netrel.api.options import (
+    MAX_CYCLES,
+    MAX_PATTERNS,
     AnalysisOptions,
     HardeningOptions,
+    Options,
     check_names,
     gate_conditions,
     network_conditions,
     timing_of,
+    wishes_of,
 )
 from netrel.contacts import analysis as network_analysis
 from netrel.contacts import hardening as network_hardening
@@ -59,7 +63,8 @@ def harden(netlist: Netlist | ContactNetwork, **options: Unpack[HardeningOptions
     check_names(netlist, {**options, "method": None if method == "optimal" else method}, HardeningOptions)
     goal = Goal(options.get("target"), options.get("reduce"), options.get("max_overhead"))
     if isinstance(netlist, Netlist):
-        return hardening.harden(netlist, goal, method or "classic", gate_conditions(netlist, options))
+        wishes, curve = wishes_of(options), options.get("curve", False)
+        return hardening.harden(netlist, goal, method or "optimal", wishes, gate_conditions(netlist, options), curve)
     conditions = network_conditions(netlist, options)
     return network_hardening.harden(netlist, goal, timing_of(options), options.get("delta"), conditions)
 
@@ -83,10 +88,27 @@ def synth(
     return synthesis.synthesize(Criterion(contact or NEVER_FAILS.overridden(p, p0, p1), delta))
 
 
-def verify(original: Netlist | ContactNetwork, hardened: Netlist | ContactNetwork) -> Verification:
-    """Prove that two netlists are equivalent, and find the original's elements that the second masks."""
+def verify(
+    original: Netlist | ContactNetwork,
+    hardened: Netlist | ContactNetwork,
+    *,
+    inject: int = 0,
+    cycles: int = 8,
+    seed: int = 0,
+    jobs: int | None = None,
+    scheduler: str | None = None,
+) -> Verification:
+    """Prove that two netlists are equivalent, and find the original's elements that the second masks.
+
+    With `inject`, also run each that many times with one upset, and watch it for `cycles`.
+    """
+    if not (0 <= inject <= MAX_PATTERNS and 1 <= cycles <= MAX_CYCLES):
+        raise InputError(f"--inject must be from 0 to {MAX_PATTERNS:,}, and --cycles from 1 to {MAX_CYCLES:,}")
     if isinstance(original, Netlist) and isinstance(hardened, Netlist):
-        return verification.verify(original, hardened)
+        conditions = gate_conditions(original, Options(seed=seed, jobs=jobs, scheduler=scheduler))
+        return verification.verify(original, hardened, conditions, inject, cycles)
+    if inject:
+        raise InputError("--inject is for gates")
     if isinstance(original, ContactNetwork) and isinstance(hardened, ContactNetwork):
         return network_verification.verify(original, hardened)
     raise InputError("one of the two holds gates and the other contacts; compare like with like")

@@ -10,6 +10,8 @@ import netrel
 from netrel.cli import flags, output
 from netrel.cli.flags import Engine, Method
 from netrel.cli.job import Job
+from netrel.model.errors import listing
+from netrel.model.probability import check_probability
 
 
 def analyze(
@@ -20,7 +22,15 @@ def analyze(
     voter_p: flags.VoterP = None,
     faults: flags.Faults = None,
     inputs: flags.Inputs = None,
+    scope: flags.Scope = None,
+    fault_model: flags.FaultModelChoice = None,
+    states: flags.StatesChoice = None,
+    cycles: flags.Cycles = None,
+    clock: flags.Clock = None,
     per_output: Annotated[bool, Option("--per-output", help="Also give the activities at each output.")] = False,
+    top: flags.Top = None,
+    liberty: flags.Liberty = None,
+    black_box: flags.BlackBox = None,
     terminals: flags.Terminals = None,
     at: Annotated[
         float | None, Option(metavar="P", help="Contacts: give h at this chance of being closed. [default: 0.9]")
@@ -30,13 +40,18 @@ def analyze(
     polynomial: Annotated[
         bool | None, Option(help="Contacts: the exact coefficients of h. [default: unless they take long]")
     ] = None,
+    max_error: Annotated[
+        float | None, Option(metavar="E", help="Exit 1 unless the error's upper limit meets this.")
+    ] = None,
     show: flags.Show = 10,
+    csv: flags.Csv = None,
     diagram: flags.Diagram = None,
     plot: flags.Plot = None,
     engine: flags.EngineChoice = Engine.auto,
     patterns: flags.Patterns = None,
     seed: flags.Seed = 0,
     jobs: flags.Jobs = None,
+    scheduler: flags.Scheduler = None,
     format: flags.Format = None,
     json: flags.Json = False,
 ) -> None:
@@ -45,11 +60,22 @@ def analyze(
     from netrel.api.options import AnalysisOptions
     from netrel.views import presentation
 
+    if max_error is not None:
+        check_probability(max_error, "--max-error")
     with output.working("Analysing"):
         analysis = netrel.analyze(job.read(file), **job.options(AnalysisOptions))
         job.add_pictures(analysis)
+        if csv:
+            job.add("Table", csv, presentation.element_table(analysis))
     output.warn(analysis.warnings)
-    job.finish(lambda: presentation.record(analysis), lambda: presentation.report(analysis, job.written, show))
+    met = max_error is None or analysis.error.high <= max_error
+    limit = [] if max_error is None else [("Limit", f"{max_error:g}: {'met' if met else 'NOT MET'}")]
+    job.finish(
+        lambda: presentation.record(analysis) | ({"max_error": max_error, "max_error_met": met} if limit else {}),
+        lambda: presentation.report(analysis, [*limit, *job.written], show),
+    )
+    if not met:
+        raise typer.Exit(output.ANSWER_IS_NO)
 
 
 def harden(
@@ -59,7 +85,24 @@ def harden(
     reduce: Annotated[float | None, Option(metavar="FACTOR", help="Divide the error by this.")] = None,
     max_overhead: Annotated[float | None, Option(metavar="PERCENT", help="Add at most this much area.")] = None,
     method: Annotated[
-        Method | None, Option(help="classic triplicates the gates that matter most; full triplicates all.")
+        Method | None,
+        Option(help="optimal: least area; classic: a voter behind each gate; full: everything. [default: optimal]"),
+    ] = None,
+    include: Annotated[
+        list[str] | None, Option(metavar="GLOB", help="Always triplicate these nets or instances.")
+    ] = None,
+    exclude: Annotated[list[str] | None, Option(metavar="GLOB", help="Never triplicate these.")] = None,
+    triple_voters: Annotated[
+        bool, Option("--triple-voters", help="Three voters where a signal stays tripled.")
+    ] = False,
+    triple_outputs: Annotated[
+        bool, Option("--triple-outputs", help="Three ports for each output, to vote outside.")
+    ] = False,
+    mismatch: Annotated[bool, Option("--mismatch", help="Add an output that is 1 while copies disagree.")] = False,
+    voter_cell: Annotated[str | None, Option(metavar="CELL", help="The library's majority cell to vote with.")] = None,
+    curve: Annotated[bool, Option("--curve", help="Also give the whole curve of area against error.")] = False,
+    constraints: Annotated[
+        Path | None, Option("--constraints", metavar="TCL", help="Write set_dont_touch commands for the Verilog.")
     ] = None,
     diagram: flags.Diagram = None,
     plot: flags.Plot = None,
@@ -69,6 +112,14 @@ def harden(
     voter_p: flags.VoterP = None,
     faults: flags.Faults = None,
     inputs: flags.Inputs = None,
+    scope: flags.Scope = None,
+    fault_model: flags.FaultModelChoice = None,
+    states: flags.StatesChoice = None,
+    cycles: flags.Cycles = None,
+    clock: flags.Clock = None,
+    top: flags.Top = None,
+    liberty: flags.Liberty = None,
+    black_box: flags.BlackBox = None,
     terminals: flags.Terminals = None,
     timing: flags.Timing = None,
     delta: flags.Delta = None,
@@ -76,6 +127,7 @@ def harden(
     patterns: flags.Patterns = None,
     seed: flags.Seed = 0,
     jobs: flags.Jobs = None,
+    scheduler: flags.Scheduler = None,
     format: flags.Format = None,
     json: flags.Json = False,
 ) -> None:
@@ -91,14 +143,15 @@ def harden(
     netlist = job.read(file)
     out_format = job.out_format(type(netlist))
     with output.working("Hardening"):
-        result = netrel.harden(netlist, **job.options(HardeningOptions))
+        result = netrel.harden(netlist, **job.options(HardeningOptions) | {"curve": curve or bool(plot)})
         if result.target_met:
             job.add_netlist(result.netlist)
             job.add_pictures(result)
-    output.warn([*result.analysis_before.warnings, *result.analysis_after.warnings])
+    output.warn(result.warnings)
     nothing = ("Written", "nothing" + ("; give -o to keep the result" if result.target_met else ""))
     job.finish(
-        lambda: presentation.record(result, out_format), lambda: presentation.report(result, job.written or [nothing])
+        lambda: presentation.record(result, out_format),
+        lambda: presentation.report(result, job.written or [nothing], with_curve=curve),
     )
     if not result.target_met:
         raise typer.Exit(output.ANSWER_IS_NO)
@@ -141,6 +194,15 @@ def synth(
 def verify(
     original: Annotated[Path, Argument(metavar="ORIGINAL", help="The netlist before hardening.")],
     hardened: Annotated[Path, Argument(metavar="HARDENED", help="The netlist to check against it.")],
+    require_masked: Annotated[int, Option(min=0, metavar="N", help="Exit 1 unless this many elements are masked.")] = 0,
+    inject: Annotated[int, Option(metavar="RUNS", help="Also run both designs this often with one upset.")] = 0,
+    cycles: Annotated[int, Option(metavar="N", help="Cycles to watch after each upset.")] = 8,
+    seed: flags.Seed = 0,
+    jobs: flags.Jobs = None,
+    scheduler: flags.Scheduler = None,
+    top: flags.Top = None,
+    liberty: flags.Liberty = None,
+    black_box: flags.BlackBox = None,
     terminals: flags.Terminals = None,
     format: flags.Format = None,
     json: flags.Json = False,
@@ -150,16 +212,21 @@ def verify(
     from netrel.views import presentation, records
 
     with output.working("Proving"):
-        first = job.read(original)
-        result = netrel.verify(first, job.read(hardened))
+        first, second = job.read(original), job.read(hardened)
+        result = netrel.verify(first, second, inject=inject, cycles=cycles, seed=seed, jobs=jobs, scheduler=scheduler)
+    if result.useless_voters:
+        output.warn([f"redundancy is lost: a single fault gets past the voter {listing(result.useless_voters)}"])
     job.finish(lambda: records.verification_record(result), lambda: presentation.verification_report(result, first))
-    if not result.equivalent:
+    if not result.equivalent or len(result.masked) < require_masked:
         raise typer.Exit(output.OUT_OF_BUDGET if result.equivalent is None else output.ANSWER_IS_NO)
 
 
 def convert(
     file: flags.File,
     out: Annotated[Path, Option("--output", "-o", metavar="OUT", help="Its extension gives the format.")],
+    top: flags.Top = None,
+    liberty: flags.Liberty = None,
+    black_box: flags.BlackBox = None,
     terminals: flags.Terminals = None,
     format: flags.Format = None,
     json: flags.Json = False,
@@ -176,6 +243,8 @@ def convert(
 def draw(
     file: flags.File,
     diagram: Annotated[Path, Option("--output", "-o", metavar="PICTURE", help="A .svg, .png, .pdf or .dot file.")],
+    around: Annotated[str | None, Option(metavar="NET", help="Draw only the surroundings of this net.")] = None,
+    depth: Annotated[int, Option(min=0, metavar="N", help="How many gates away --around reaches.")] = 2,
     plot: flags.Plot = None,
     p: flags.P = None,
     p0: flags.P0 = None,
@@ -183,11 +252,20 @@ def draw(
     voter_p: flags.VoterP = None,
     faults: flags.Faults = None,
     inputs: flags.Inputs = None,
+    scope: flags.Scope = None,
+    fault_model: flags.FaultModelChoice = None,
+    states: flags.StatesChoice = None,
+    cycles: flags.Cycles = None,
+    clock: flags.Clock = None,
+    top: flags.Top = None,
+    liberty: flags.Liberty = None,
+    black_box: flags.BlackBox = None,
     terminals: flags.Terminals = None,
     engine: flags.EngineChoice = Engine.auto,
     patterns: flags.Patterns = None,
     seed: flags.Seed = 0,
     jobs: flags.Jobs = None,
+    scheduler: flags.Scheduler = None,
     format: flags.Format = None,
     json: flags.Json = False,
 ) -> None:

@@ -17,11 +17,27 @@ class Engine(StrEnum):
 
 
 class Method(StrEnum):
+    optimal = "optimal"
     classic = "classic"
     full = "full"
 
 
-File = Annotated[Path, Argument(metavar="FILE", help="Gates (.nrl .bench) or contacts (.nrl .csv .graphml .gml).")]
+class FaultModel(StrEnum):
+    stuck = "stuck"
+    flip = "flip"
+
+
+class States(StrEnum):
+    half = "half"
+    reset = "reset"
+
+
+File = Annotated[
+    Path,
+    Argument(
+        metavar="FILE", help="Gates (.nrl .bench .v .blif .aig .aag .json) or contacts (.nrl .csv .graphml .gml)."
+    ),
+]
 Format = Annotated[
     str | None, Option("--format", metavar="NAME", help="The input's format, if its extension does not say.")
 ]
@@ -57,8 +73,8 @@ Inputs = Annotated[
     Path | None,
     Option(
         "--inputs",
-        metavar="CSV",
-        help="Input probabilities (columns input,p) or vectors. [default: 1/2 each]",
+        metavar="FILE",
+        help="Input probabilities (columns input,p), vectors, or a .vcd or .saif trace. [default: 1/2 each]",
     ),
 ]
 EngineChoice = Annotated[
@@ -92,3 +108,25 @@ Delta = Annotated[
     float | None,
     Option(metavar="D", help="Contacts: the limit of the timing criterion, or without --timing of Moore-Shannon's."),
 ]
+Top = Annotated[str | None, Option(metavar="MODULE", help="The top module. [default: the one that nothing uses]")]
+Liberty = Annotated[
+    list[Path] | None,
+    Option("--liberty", "--genlib", metavar="LIB", help="A Liberty or genlib library; may be repeated."),
+]
+BlackBox = Annotated[
+    list[str] | None,
+    Option("--black-box", "--blackbox", metavar="GLOB", help="Keep these cells as they are; may be repeated."),
+]
+Scope = Annotated[str | None, Option(metavar="PATH", help="The design's scope in a trace. [default: the best match]")]
+FaultModelChoice = Annotated[
+    FaultModel | None, Option("--fault-model", help="flip: an element that fails inverts its output. [default: stuck]")
+]
+StatesChoice = Annotated[
+    States | None, Option("--states", help="reset: take flip-flop states from simulation. [default: half, 1/2 each]")
+]
+Cycles = Annotated[int | None, Option(metavar="N", help="Cycles to simulate for --states reset. [default: 128]")]
+Clock = Annotated[float | None, Option(metavar="HZ", help="The clock rate, to give the error as FIT and MTBF.")]
+Scheduler = Annotated[
+    str | None, Option(metavar="ADDRESS", help="Simulate on this Dask cluster instead of on threads.")
+]
+Csv = Annotated[Path | None, Option("--csv", metavar="FILE", help="Write the table of elements.")]

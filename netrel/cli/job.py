@@ -14,8 +14,9 @@ if TYPE_CHECKING:
     from netrel.formats.files import PathLike
     from netrel.views.figures import Fact
 
-_INPUTS = ("file", "faults", "inputs")
-_OUTPUTS = ("out", "diagram", "plot")
+_INPUTS = ("file", "faults", "inputs", "liberty")
+_OUTPUTS = ("out", "diagram", "plot", "csv", "constraints")
+_READING = ("format", "terminals", "top", "liberty", "black_box", "voter_cell")
 
 
 class Job:
@@ -36,14 +37,15 @@ class Job:
         }
 
     def _paths(self, names: Iterable[str]) -> list[Path]:
-        return [self._arguments[name] for name in names if self._arguments.get(name)]
+        given = [self._arguments[name] for name in names if self._arguments.get(name)]
+        return [path for each in given for path in (each if isinstance(each, list) else [each])]
 
     def options(self, accepted: type) -> Any:
         """The arguments that a library function takes, by the record that lists them."""
         return {name: value for name, value in self._arguments.items() if name in accepted.__annotations__}
 
     def read(self, file: Path) -> "netrel.Netlist | netrel.ContactNetwork":
-        netlist = netrel.read(file, self._arguments["format"], terminals=self._arguments["terminals"])
+        netlist = netrel.read(file, **{name: self._arguments[name] for name in _READING if name in self._arguments})
         output.warn(netlist.warnings)
         return netlist
 
@@ -61,13 +63,22 @@ class Job:
         from netrel.formats import registry
 
         for path in self._paths(["out"]):
-            self.add("Netlist", path, registry.dumps(netlist, self.out_format(type(netlist))))
+            format = self.out_format(type(netlist))
+            self.add("Netlist", path, registry.dumps(netlist, format))
+            output.warn(registry.losses(netlist, format))
+        for path in self._paths(["constraints"]):
+            from netrel.formats.verilog.writer import constraints
+
+            if not isinstance(netlist, netrel.Netlist):
+                raise netrel.InputError("--constraints is for gates, and this is a contact network")
+            self.add("Constraints", path, constraints(netlist).encode())
 
     def add_pictures(self, result: "Result") -> None:
         for name, format in self._formats.items():
             from netrel.api.drawing import chart_of, picture_of
 
-            made = picture_of(result, format) if name == "diagram" else (chart_of(result, format), None)
+            part = {key: self._arguments[key] for key in ("around", "depth") if key in self._arguments}
+            made = picture_of(result, format, **part) if name == "diagram" else (chart_of(result, format), None)
             self.add(name.capitalize(), self._arguments[name], *made)
 
     def finish(self, record: Callable[[], dict[str, Any]], report: Callable[[], "RenderableType"]) -> None:

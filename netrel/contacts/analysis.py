@@ -189,7 +189,7 @@ def analyze(network: ContactNetwork, conditions: Conditions, questions: Question
         criterion=_verdict(criterion, solver, faults, timing) if criterion else None,
         elements=elements,
         assumptions=_assumptions(network, conditions, stated, questions.timing),
-        warnings=tuple(warnings),
+        warnings=(*conditions.workload.warnings, *warnings),
         _solver=solver,
         _faults=faults,
     )

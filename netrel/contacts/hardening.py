@@ -55,6 +55,10 @@ class NetworkHardening:
     analysis_before: NetworkAnalysis
     analysis_after: NetworkAnalysis
 
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self.analysis_before.warnings, *self.analysis_after.warnings]))
+
 
 def harden(
     network: ContactNetwork, goal: Goal, timing: Timing | None, delta: float | None, conditions: Conditions

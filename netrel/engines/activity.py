@@ -59,6 +59,10 @@ def find_activities(question: Question, engine: str, sampling: Sampling) -> tupl
     """Answer with the engine named, or with the first that can. Also returns warnings."""
     if engine not in ENGINES:
         raise InputError(f"the engine '{engine}' does not take gate netlists; use one of {', '.join(ENGINES)}")
+    if question.machine:
+        if engine not in ("auto", "sample"):
+            raise InputError("states that come from simulation are a sample; use the engine 'auto' or 'sample'")
+        return _sample(question, sampling), []
     if engine in _MODULES:
         require(engine)
         return _insist(question, engine), []
@@ -72,7 +76,7 @@ def find_activities(question: Question, engine: str, sampling: Sampling) -> tupl
     if vectors := question.complete_vectors():
         from netrel.engines.simulation import listed_activities
 
-        return listed_activities(question, vectors, sampling.jobs), []
+        return listed_activities(question, vectors, sampling), []
     if not is_available("cudd"):
         warning = _HOW_TO_GET["cudd"]
         if engine == "auto":

@@ -1,16 +1,16 @@
 """A combinational netlist compiled to the flat arrays that every engine works on."""
 
 import hashlib
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Mapping, Sequence
+from dataclasses import dataclass, field
 from functools import cached_property, reduce
 from typing import Generic, Protocol, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel.model.gate import Gate, GateType, definition
-from netrel.model.netlist import Netlist, in_signal_order
+from netrel.model.gate import Gate, function_of
+from netrel.model.gate_type import GateType
 
 INPUT, AND, OR, XOR = range(4)
 
@@ -47,6 +47,7 @@ class Circuit:
     inputs: dict[str, int]
     observed: Sequence[int]
     node_of: dict[str, int]
+    aliases: Mapping[str, str] = field(default_factory=dict)  # other names for inputs, when circuits are compared
 
     def __len__(self) -> int:
         return len(self.ops)
@@ -67,20 +68,22 @@ class Circuit:
         return hashlib.sha256(repr(structure).encode()).digest()
 
 
-def compile_circuit(netlist: Netlist, observed: Sequence[str] | None = None) -> Circuit:
-    """Compile the logic that feeds `observed` (default: the outputs). The netlist has no flip-flops."""
-    return CircuitCompiler(netlist).compile(netlist.outputs if observed is None else observed)
-
-
 class CircuitCompiler:
-    """Compiles any number of cones of one netlist."""
+    """Compiles any number of cones of some logic. A net with no gate is an input.
 
-    def __init__(self, netlist: Netlist) -> None:
-        assert not netlist.flip_flops
-        self._gates = netlist.gates
-        self._depth = depth = dict.fromkeys(netlist.inputs, 0)
-        for gate in in_signal_order(netlist):
-            depth[gate.net] = 1 + max([depth.get(pin, 0) for pin in gate.inputs], default=0)
+    `gates` has no flip-flops, and each gate comes after those that feed it.
+    """
+
+    def __init__(self, gates: Mapping[str, Gate]) -> None:
+        self._gates = gates
+        self._depth: dict[str, int] = {}
+        depth, depth_of = self._depth, self._depth.get
+        for net, gate in gates.items():
+            deepest = 0
+            for pin in gate.inputs:
+                if (each := depth_of(pin, 0)) > deepest:
+                    deepest = each
+            depth[net] = deepest + 1
 
     def compile(self, observed: Sequence[str]) -> Circuit:
         ops: list[int] = []
@@ -96,11 +99,11 @@ class CircuitCompiler:
             return len(ops) - 1
 
         def add_gate(gate: Gate) -> int:
-            operands = [node_of[pin] for pin in gate.inputs]
-            if gate.type in _PRIMITIVES:
-                return add(*_PRIMITIVES[gate.type], tuple(operands))
-            for step_type, pins in definition(gate.type, len(gate.inputs)):
-                operands.append(add(*_PRIMITIVES[step_type], tuple(operands[pin] for pin in pins)))
+            operands = list(map(node_of.__getitem__, gate.inputs))
+            if primitive := _PRIMITIVES.get(gate.type):
+                return add(primitive[0], primitive[1], tuple(operands))
+            for step_type, pins in function_of(gate):
+                operands.append(add(*_PRIMITIVES[step_type], tuple([operands[pin] for pin in pins])))
             return operands[-1]
 
         stack = self._deepest_last(observed)
@@ -111,13 +114,39 @@ class CircuitCompiler:
             elif (gate := self._gates.get(net)) is None:
                 node_of[net] = inputs[net] = add(INPUT, False, ())
             elif missing := [pin for pin in gate.inputs if pin not in node_of]:
-                stack += self._deepest_last(missing)
+                stack += self._deepest_last(missing) if len(missing) > 1 else missing
             else:
-                node_of[net] = add_gate(gate)
+                node_of[stack.pop()] = add_gate(gate)
         return Circuit(ops, inverted, fanins, inputs, [node_of[net] for net in observed], node_of)
 
     def _deepest_last(self, nets: Sequence[str]) -> list[str]:
-        return sorted(nets, key=self._depth.__getitem__, reverse=True)[::-1]
+        return sorted(nets, key=lambda net: self._depth.get(net, 0), reverse=True)[::-1]
+
+
+def merge_equal(circuit: Circuit, kept: Collection[str]) -> Circuit:
+    """Merge equal nodes and drop buffers, except at the `kept` nets, where a single fault then acts as before.
+
+    Three copies become one again, so a hardened circuit is analysed as quickly as its original.
+    """
+    special = {circuit.node_of[net] for net in kept}
+    ops: list[int] = []
+    inverted: list[bool] = []
+    fanins: list[tuple[int, ...]] = []
+    new: list[int] = []
+    known: dict[tuple[int, bool, tuple[int, ...]], int] = {}
+    for node, (op, invert, pins) in enumerate(zip(circuit.ops, circuit.inverted, circuit.fanins, strict=True)):
+        pins = tuple(map(new.__getitem__, pins) if op == XOR else dict.fromkeys(map(new.__getitem__, pins)))
+        result = len(ops)
+        if op != INPUT and node not in special:
+            result = pins[0] if len(pins) == 1 and not invert else known.setdefault((op, invert, pins), result)
+        if result == len(ops):
+            ops.append(op)
+            inverted.append(invert)
+            fanins.append(pins)
+        new.append(result)
+    inputs = {name: new[node] for name, node in circuit.inputs.items()}
+    node_of = {net: new[circuit.node_of[net]] for net in kept}
+    return Circuit(ops, inverted, fanins, inputs, [new[node] for node in circuit.observed], node_of)
 
 
 Value = TypeVar("Value")

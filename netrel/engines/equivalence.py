@@ -4,10 +4,32 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Literal
 
-from netrel.engines.circuit import INPUT, Circuit, evaluate
+from netrel.engines.circuit import INPUT, XOR, Circuit, evaluate
 
 MAX_CONFLICTS = 300_000
 _CONFLICTS_PER_CALL = 10_000  # Python sees Ctrl-C only between calls
+
+
+class Shapes:
+    """Numbers nodes so that those built alike get one number. It is quick, and enough for netrel's own results."""
+
+    zero = -1
+
+    def __init__(self) -> None:
+        self._numbers: dict[object, int] = {}
+
+    def add(self, circuit: Circuit) -> list[int]:
+        names = {node: circuit.aliases.get(name, name) for name, node in circuit.inputs.items()}
+        known = self._numbers
+        numbers: list[int] = []
+        number_of = numbers.__getitem__
+        for op, inverted, pins in zip(circuit.ops, circuit.inverted, circuit.fanins, strict=True):
+            operands = sorted(map(number_of, pins) if op == XOR else set(map(number_of, pins)))
+            if len(operands) == 1 and not inverted:
+                numbers.append(operands[0])
+            else:
+                numbers.append(known.setdefault((op, inverted, *operands) if op else names[len(numbers)], len(known)))
+        return numbers
 
 
 class HashedLogic:
@@ -34,7 +56,7 @@ class HashedLogic:
 
     def add(self, circuit: Circuit) -> list[int]:
         """Return each node's literal. Inputs of the same name are shared between circuits."""
-        names = {node: name for name, node in circuit.inputs.items()}
+        names = {node: circuit.aliases.get(name, name) for name, node in circuit.inputs.items()}
         literals: list[int] = []
         for node, op in enumerate(circuit.ops):
             if op == INPUT:
@@ -97,20 +119,16 @@ class HashedLogic:
 
 @dataclass(frozen=True)
 class Comparison:
-    """For a difference, `position` is the observed pair that differs and `inputs` makes it do so."""
+    """For a difference, `position` is the observed pair that differs and `inputs` makes it do so.
+
+    `work` counts clauses and conflicts.
+    """
 
     verdict: Literal["equal", "different", "undecided"]
     used_sat: bool = False
     position: int | None = None
     inputs: dict[str, bool] | None = None
-
-
-def compare(first: Circuit, second: Circuit, max_conflicts: int = MAX_CONFLICTS) -> Comparison:
-    """Compare the observed nodes pair by pair."""
-    logic = HashedLogic()
-    left, right = logic.add(first), logic.add(second)
-    pairs = zip(first.observed, second.observed, strict=True)
-    return decide(logic, [logic.differ(left[one], right[other]) for one, other in pairs], max_conflicts)
+    work: int = 0
 
 
 def decide(logic: HashedLogic, differences: Sequence[int], max_conflicts: int = MAX_CONFLICTS) -> Comparison:
@@ -138,7 +156,7 @@ def _solve(logic: HashedLogic, differences: Sequence[int], max_conflicts: int) -
                 if answer:
                     ones = set(solver.get_model())
                     inputs = {name: variable in ones for name, variable in logic.inputs.items()}
-                    return Comparison("different", True, position, inputs)
+                    return Comparison("different", True, position, inputs, len(encoded) + spent)
                 if answer is None:
                     still_open.append(position)
                     spent += allowance
@@ -146,4 +164,4 @@ def _solve(logic: HashedLogic, differences: Sequence[int], max_conflicts: int) -
                     solver.add_clause([-differences[position]])
             open_positions = still_open
             allowance = min(4 * allowance, _CONFLICTS_PER_CALL)
-    return Comparison("undecided" if open_positions else "equal", True)
+    return Comparison("undecided" if open_positions else "equal", True, work=len(encoded) + spent)

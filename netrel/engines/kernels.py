@@ -8,13 +8,21 @@ from numpy.typing import NDArray
 
 from netrel.engines.circuit import AND, INPUT, OR, Circuit, Floats, Indices
 from netrel.engines.jit import inlined, kernel, popcount
-from netrel.engines.question import BLOCK
+from netrel.engines.lanes import add_weighted, any_set, filled, load, ones_by_word, store, total
+from netrel.engines.question import WORDS
 
-WORDS = BLOCK // 64
 ONES = np.uint64(0xFFFFFFFFFFFFFFFF)
 ZERO = np.uint64(0)
+ONE = np.uint64(1)
 
 Words = NDArray[np.uint64]
+
+
+def new_rows(count: int) -> Words:
+    """Zeros, with each row on a cache line of its own."""
+    words = np.zeros(count * WORDS + 8, np.uint64)
+    start = -words.ctypes.data % 64 // 8
+    return words[start : start + count * WORDS].reshape(count, WORDS)
 
 
 class Arrays(NamedTuple):
@@ -22,87 +30,63 @@ class Arrays(NamedTuple):
 
     ops: NDArray[np.int8]
     inversion: Words
-    fanin_start: Indices
-    fanins: Indices
-    fanout_start: Indices
-    fanouts: Indices
+    fanin_start: NDArray[np.uint32]
+    fanins: NDArray[np.uint32]
+    fanout_start: NDArray[np.uint32]
+    fanouts: NDArray[np.uint32]
     observed: NDArray[np.bool_]
 
     @classmethod
     def of(cls, circuit: Circuit) -> "Arrays":
-        def packed(rows: Any) -> tuple[Indices, Indices]:
-            starts = np.cumsum([0, *map(len, rows)], dtype=np.int32)
-            return starts, np.fromiter(chain.from_iterable(rows), np.int32)
-
-        observed = np.zeros(len(circuit), np.bool_)
+        count = len(circuit)
+        widths = np.fromiter(map(len, circuit.fanins), np.int64, count)
+        fanins = np.fromiter(chain.from_iterable(circuit.fanins), np.int64)
+        sources, readers = np.divmod(np.unique(fanins * count + np.repeat(np.arange(count), widths)), count)
+        observed = np.zeros(count, np.bool_)
         observed[list(circuit.observed)] = True
+        # Unsigned, which spares Numba its check for negative indices.
+        lists = (
+            np.concatenate([[0], np.cumsum(widths)]),
+            fanins,
+            np.searchsorted(sources, np.arange(count + 1)),
+            readers,
+        )
+        fanin_start, pins, fanout_start, fanouts = (each.astype(np.uint32) for each in lists)
         inversion = np.where(np.array(circuit.inverted, np.bool_), ONES, ZERO)
-        ops = np.array(circuit.ops, np.int8)
-        return cls(ops, inversion, *packed(circuit.fanins), *packed(circuit.fanouts), observed)
+        return cls(np.array(circuit.ops, np.int8), inversion, fanin_start, pins, fanout_start, fanouts, observed)
 
 
 @inlined
-def _evaluate(
-    op: int,
-    inversion: np.uint64,
-    first: int,
-    last: int,
-    fanins: Indices,
-    row_of: Indices,
-    rows: Words,
-    out: int,
-) -> None:
-    """Compute one node into `rows[out]`, reading each fanin from the row that `row_of` names."""
-    start = ONES if op == AND else ZERO
-    for word in range(WORDS):
-        rows[out, word] = start
-    for pin in range(first, last):
-        row = row_of[fanins[pin]]
-        if op == AND:
-            for word in range(WORDS):
-                rows[out, word] &= rows[row, word]
-        elif op == OR:
-            for word in range(WORDS):
-                rows[out, word] |= rows[row, word]
-        else:
-            for word in range(WORDS):
-                rows[out, word] ^= rows[row, word]
-    for word in range(WORDS):
-        rows[out, word] ^= inversion
+def evaluate(op: int, inversion: np.uint64, first: int, last: int, fanins: Any, row_of: Any, rows: Words) -> Any:
+    """One node's value, reading each fanin from the row that `row_of` names."""
+    if first == last:
+        return filled(~inversion)
+    value = load(rows, row_of[fanins[first]])
+    if op == AND:
+        for pin in range(first + 1, last):
+            value = value & load(rows, row_of[fanins[np.uint64(pin)]])
+    elif op == OR:
+        for pin in range(first + 1, last):
+            value = value | load(rows, row_of[fanins[np.uint64(pin)]])
+    else:
+        for pin in range(first + 1, last):
+            value = value ^ load(rows, row_of[fanins[np.uint64(pin)]])
+    return value ^ filled(inversion)
 
 
 @kernel
 def simulate(circuit: Arrays, rows: Words) -> None:
     """Fill in the fault-free value of every node, given those of the inputs."""
     ops, inversion, start, fanins = circuit.ops, circuit.inversion, circuit.fanin_start, circuit.fanins
-    row_of = np.arange(len(ops), dtype=np.int32)
+    row_of = np.arange(len(ops), dtype=np.uint32)
     for node in range(len(ops)):
         if ops[node] != INPUT:
-            _evaluate(ops[node], inversion[node], start[node], start[node + 1], fanins, row_of, rows, node)
+            store(rows, node, evaluate(ops[node], inversion[node], start[node], start[node + 1], fanins, row_of, rows))
 
 
 @inlined
-def _push(heap: Indices, size: int, node: int) -> None:
-    while size > 0 and heap[(size - 1) >> 1] > node:
-        heap[size] = heap[(size - 1) >> 1]
-        size = (size - 1) >> 1
-    heap[size] = node
-
-
-@inlined
-def _drop_least(heap: Indices, size: int) -> None:
-    """Remove the top of a heap, which then has `size` entries."""
-    last = heap[size]
-    hole = 0
-    while 2 * hole + 1 < size:
-        child = 2 * hole + 1
-        if child + 1 < size and heap[child + 1] < heap[child]:
-            child += 1
-        if heap[child] >= last:
-            break
-        heap[hole] = heap[child]
-        hole = child
-    heap[hole] = last
+def _lowest(word: np.uint64) -> Any:
+    return np.uint64(popcount((word - ONE) & ~word))
 
 
 @kernel
@@ -110,64 +94,59 @@ def find_visibility(circuit: Arrays, is_site: NDArray[np.bool_], rows: Words, vi
     """For each site, find the patterns on which inverting it changes an observed node.
 
     `rows` has 2n rows: the fault-free values, then scratch. Sites go in reverse order. An inversion is
-    pushed forward until it dies out, or narrows to one site whose own answer is known. Patterns on which
-    it has shown already are dropped on the way.
+    pushed forward until it dies out, or narrows to one site whose own answer is known: so only stems are
+    simulated, and only as far as their dominators. Patterns on which it has shown already are dropped on the way.
     """
     ops, inversion, start, fanins = circuit.ops, circuit.inversion, circuit.fanin_start, circuit.fanins
     fanout_start, fanouts, observed = circuit.fanout_start, circuit.fanouts, circuit.observed
     count = len(ops)
-    row_of = np.arange(count, dtype=np.int32)
-    queued_for = np.full(count, -1, np.int32)
-    heap = np.empty(count + 1, np.int32)
-    changed = np.empty(count, np.int32)
+    row_of = np.arange(count, dtype=np.uint32)
+    changed = np.empty(count, np.uint32)
+    # The nodes still to visit, a bit each, and above that a bit for each word of them that is not zero.
+    pending, summary = np.zeros(count // 64 + 1, np.uint64), np.zeros(count // 4096 + 1, np.uint64)
+    six, low_six = np.uint64(6), np.uint64(63)
     for origin in range(count - 1, -1, -1):
         if not is_site[origin]:
             continue
-        for word in range(WORDS):
-            visible[origin, word] = ONES if observed[origin] else ZERO
+        store(visible, origin, filled(ONES if observed[origin] else ZERO))
         if observed[origin]:
             continue
-        for word in range(WORDS):
-            rows[count, word] = ~rows[origin, word]
-        node, changes, size = origin, 0, 0
-        while node >= 0:
-            # `node` differs, and its faulty value is in the next scratch row.
-            row_of[node] = count + changes
-            changed[changes] = node
-            changes += 1
-            for edge in range(fanout_start[node], fanout_start[node + 1]):
-                if queued_for[fanouts[edge]] != origin:
-                    queued_for[fanouts[edge]] = origin
-                    _push(heap, size, fanouts[edge])
-                    size += 1
-            node = -1
-            while size > 0 and node < 0:
-                reader = heap[0]
-                size -= 1
-                _drop_least(heap, size)
-                out = count + changes
-                _evaluate(
-                    ops[reader],
-                    inversion[reader],
-                    start[reader],
-                    start[reader + 1],
-                    fanins,
-                    row_of,
-                    rows,
-                    out,
-                )
-                if size == 0 and is_site[reader]:
-                    for word in range(WORDS):
-                        visible[origin, word] |= (rows[out, word] ^ rows[reader, word]) & visible[reader, word]
-                elif observed[reader]:
-                    for word in range(WORDS):
-                        visible[origin, word] |= rows[out, word] ^ rows[reader, word]
-                else:
-                    undecided = ZERO
-                    for word in range(WORDS):
-                        undecided |= (rows[out, word] ^ rows[reader, word]) & ~visible[origin, word]
-                    if undecided:
-                        node = reader
+        store(rows, count, load(rows, origin) ^ filled(ONES))
+        node, changes, size, differs = np.uint64(origin), 0, ZERO, True
+        while True:
+            if differs:  # its faulty value is in the next scratch row
+                row_of[node] = count + changes
+                changed[changes] = node
+                changes += 1
+                for edge in range(fanout_start[node], fanout_start[node + ONE]):
+                    reader = np.uint64(fanouts[np.uint64(edge)])
+                    word = reader >> six
+                    size += ~pending[word] >> (reader & low_six) & ONE
+                    pending[word] |= ONE << (reader & low_six)
+                    summary[word >> six] |= ONE << (word & low_six)
+            if size == ZERO:
+                break
+            word = node >> six
+            if pending[word] == ZERO:
+                group = word >> six
+                summary[group] &= ~(ONE << (word & low_six))
+                while summary[group] == ZERO:
+                    group += ONE
+                word = group << six | _lowest(summary[group])
+            node = word << six | _lowest(pending[word])
+            pending[word] &= pending[word] - ONE
+            size -= ONE
+            value = evaluate(ops[node], inversion[node], start[node], start[node + ONE], fanins, row_of, rows)
+            wrong = value ^ load(rows, node)
+            differs = False
+            if size == ZERO and is_site[node]:
+                store(visible, origin, load(visible, origin) | (wrong & load(visible, node)))
+            elif observed[node]:
+                store(visible, origin, load(visible, origin) | wrong)
+            else:
+                store(rows, count + changes, value)
+                differs = any_set(wrong & (load(visible, origin) ^ filled(ONES)))
+        summary[node >> six >> six] = ZERO
         for index in range(changes):
             row_of[changed[index]] = changed[index]
 
@@ -178,14 +157,13 @@ def count_detections(
 ) -> None:
     """Add each fault's detections to `counts[site, stuck]`, and their weighted sum to `word_sums[k, word]`."""
     for site in range(len(sites)):
-        node = sites[site]
-        for word in range(WORDS):
-            stuck0 = popcount(visible[node, word] & rows[node, word])
-            stuck1 = popcount(visible[node, word] & ~rows[node, word])
-            counts[site, 0] += stuck0
-            counts[site, 1] += stuck1
+        for stuck in range(2):
+            shown = ones_by_word(
+                load(visible, sites[site]) & (load(rows, sites[site]) ^ filled(ONES if stuck else ZERO))
+            )
+            counts[site, stuck] += total(shown)
             for k in range(len(weights)):
-                word_sums[k, word] += weights[k, site, 0] * stuck0 + weights[k, site, 1] * stuck1
+                add_weighted(word_sums, k, shown, weights[k, site, stuck])
 
 
 @kernel
@@ -194,67 +172,9 @@ def weigh_detections(sites: Indices, rows: Words, visible: Words, byte_weights: 
     for site in range(len(sites)):
         node = sites[site]
         for stuck in range(2):
-            total = 0.0
+            weight = 0.0
             for word in range(WORDS):
                 detected = visible[node, word] & (~rows[node, word] if stuck else rows[node, word])
                 for byte in range(8):
-                    total += byte_weights[8 * word + byte, (detected >> np.uint64(8 * byte)) & np.uint64(255)]
-            sums[site, stuck] += total
-
-
-@kernel
-def count_wrong(circuit: Arrays, rows: Words, stuck: Words) -> int:
-    """Count the patterns with a wrong observed node, where each pattern has faults of its own.
-
-    `stuck[value, node]` marks the patterns on which the node is stuck at that value.
-    """
-    ops, inversion, start, fanins = circuit.ops, circuit.inversion, circuit.fanin_start, circuit.fanins
-    count = len(ops)
-    row_of = np.arange(count, dtype=np.int32)
-    wrong = np.zeros(WORDS, np.uint64)
-    for node in range(count):
-        if ops[node] == INPUT:
-            continue
-        out = count + node
-        _evaluate(ops[node], inversion[node], start[node], start[node + 1], fanins, row_of, rows, out)
-        row_of[node] = out
-        for word in range(WORDS):
-            rows[out, word] = (rows[out, word] & ~stuck[0, node, word]) | stuck[1, node, word]
-        if circuit.observed[node]:
-            for word in range(WORDS):
-                wrong[word] |= rows[out, word] ^ rows[node, word]
-    total = 0
-    for word in range(WORDS):
-        total += popcount(wrong[word])
-    return total
-
-
-@kernel
-def draw_multiple_faults(
-    random: np.random.Generator,
-    nodes: Indices,
-    share_of_ones: Floats,
-    hazard: Floats,
-    first: Floats,
-    stuck: Words,
-) -> None:
-    """Give each pattern a set of faults, drawn from their true distribution given that there are two or more.
-
-    `hazard[i]` is -log P(none of elements i, i + 1, ... fails), negated again so that it rises. `first` is
-    the cumulative distribution of the first faulty element. The gaps between later ones are exponential
-    in the hazard, and the second is held within range.
-    """
-    count = len(nodes)
-    for pattern in range(BLOCK):
-        bit = np.uint64(1) << np.uint64(pattern & 63)
-        element = min(int(np.searchsorted(first, random.random() * first[-1], side="right")), count - 2)
-        must_follow = True
-        while element < count:
-            value = 1 if random.random() < share_of_ones[element] else 0
-            stuck[value, nodes[element], pattern >> 6] |= bit
-            reach = np.expm1(hazard[element + 1]) if must_follow else -1.0
-            landing = hazard[element + 1] - np.log1p(random.random() * reach)
-            element = max(element + 1, int(np.searchsorted(hazard, landing, side="right")) - 1)
-            if must_follow:
-                element = min(element, count - 1)
-            must_follow = False
+                    weight += byte_weights[8 * word + byte, (detected >> np.uint64(8 * byte)) & np.uint64(255)]
+            sums[site, stuck] += weight

@@ -1,15 +1,23 @@
 """What an activity engine is asked, and what it answers."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 
 from netrel.engines.circuit import Circuit, Floats, Indices
+from netrel.model.probability import CONFIDENCE
 from netrel.model.workload import VectorList, Workload
 
 BLOCK = 2048  # patterns simulated at once
+WORDS = BLOCK // 64
+
+# The error has two sampled parts, which share the 1% that its interval may miss.
+SINGLE_FAULT_MISS = 0.9 * (1 - CONFIDENCE)
+MULTIPLE_FAULT_MISS = 0.1 * (1 - CONFIDENCE)
+
+_PURPOSES = ("activities", "multiple faults", "upsets")
 
 
 class Estimate(NamedTuple):
@@ -19,17 +27,33 @@ class Estimate(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
+class Machine:
+    """A sequential circuit. Its observed nodes are its outputs, and then the next value of each of `states`.
+
+    `resets` gives the active level of each reset input. A typical state lies within `cycles` of reset.
+    """
+
+    circuit: Circuit
+    states: Sequence[str]
+    initial: Sequence[int]
+    resets: Mapping[str, int]
+    cycles: int
+
+
+@dataclass(frozen=True, eq=False)
 class Question:
     """How often does a stuck-at fault at each of `sites` (nodes) change an observed node?
 
     Each of `weightings` is an array [site, stuck value] and asks for the weighted sum of the answers. A
     sampler needs them in advance, since the sum's interval depends on how the sites' detections correlate.
+    With a `machine`, the inputs that are its states come from running it, which only the sampler can do.
     """
 
     circuit: Circuit
     sites: Indices
     workload: Workload
     weightings: Sequence[Floats] = ()
+    machine: Machine | None = None
 
     def listed_columns(self) -> dict[int, int]:
         """Map each input node that follows the vector list to its column there."""
@@ -69,12 +93,17 @@ class Activities:
 
 @dataclass(frozen=True)
 class Sampling:
-    """`stream` separates samples that share a seed and must be independent."""
+    """`stream` separates samples that share a seed and must be independent. `fixed`: the user chose the size."""
 
     patterns: int
     seed: int = 0
     stream: int = 0
     jobs: int = 1
+    scheduler: str | None = None
+    fixed: bool = True
+
+    def random(self, purpose: str, block: int) -> np.random.Generator:
+        return np.random.default_rng([self.seed, self.stream, _PURPOSES.index(purpose), block])
 
     @property
     def blocks(self) -> int:

@@ -7,13 +7,19 @@ taken for a voter, and neither is a voter that has been rewired.
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from dataclasses import replace
 from math import isqrt
 
+from netrel.model.cell import Part
 from netrel.model.errors import listing, locate
-from netrel.model.gate import Gate, GateType, definition, pin_count_problem
+from netrel.model.function import OPPOSITE, FunctionBuilder, Term, truth_table
+from netrel.model.gate import STORING, Gate, function_of, is_mapped, logic_gate
+from netrel.model.gate_type import Function, GateType, definition, pin_count_problem
+from netrel.model.mapping import MAJORITY, gates_of, voter_of
 from netrel.model.names import NamePool
 from netrel.model.netlist import Netlist, nets_of
+from netrel.model.rewriting import with_gates
 
 _TAGS = {
     GateType.VOTER: "vote",
@@ -23,49 +29,143 @@ _TAGS = {
     GateType.XNOR: "xnor",
 }
 _TYPES = {tag: gate_type for gate_type, tag in _TAGS.items()}
-_INNER_NET = re.compile(rf"(.+)_nr({'|'.join(_TYPES)})([0-9]{{1,9}})(_[0-9]+)?")
-_PARITY = (GateType.XOR, GateType.XNOR)
+_INNER_NET = re.compile(rf"(.+)_nr({'|'.join(_TYPES)}|logic)([0-9]{{1,9}})(_[0-9]+)?")
+PARITY = (GateType.XOR, GateType.XNOR)
+
+Fits = Callable[[Gate], bool]
 
 
-def spell_compounds(netlist: Netlist) -> Iterator[list[Gate]]:
-    """For each element, plain gates of which the last drives its net. An XOR has two pins, as ABC requires."""
-    pool = NamePool(nets_of(netlist))
-    for gate in netlist.gates.values():
-        if gate.type not in _TAGS or (gate.type in _PARITY and len(gate.inputs) == 2):
-            yield [gate]
-        elif len(gate.inputs) == 1:
-            yield [Gate(gate.net, GateType.BUF if gate.type is GateType.XOR else GateType.NOT, gate.inputs)]
+def spelt(netlist: Netlist, fits: Fits) -> Netlist:
+    """With each gate that does not fit the format replaced by its parts."""
+    gates = spelt_gates(netlist, fits)
+    return netlist if all(gate is netlist.gates.get(gate.net) for gate in gates) else with_gates(netlist, gates)
+
+
+def spelt_gates(netlist: Netlist, fits: Fits) -> list[Gate]:
+    parts = parts_of(netlist, fits)
+    return [each for net, gate in netlist.gates.items() for each in parts.get(net, (gate,))]
+
+
+def parts_of(netlist: Netlist, fits: Fits) -> dict[str, list[Gate]]:
+    """For each gate that does not fit, plain gates of which the last drives its net."""
+    misfits = [gate for gate in netlist.gates.values() if gate.type not in STORING and not fits(gate)]
+    pool = NamePool(nets_of(netlist) if misfits else ())
+    return {gate.net: _parts(gate, fits, pool) for gate in misfits}
+
+
+def _parts(gate: Gate, fits: Fits, pool: NamePool) -> list[Gate]:
+    if gate.cell and gate.cell.parts:
+        return gates_of(gate.cell.parts, gate, "nrvote", pool)
+    if gate.type in PARITY and len(gate.inputs) == 1:
+        return [replace(gate, type=GateType.BUF if gate.type is GateType.XOR else GateType.NOT)]
+    pins = len(gate.inputs)
+    steps = definition(gate.type, pins) if gate.type in _TAGS else _fitting(function_of(gate), pins, fits)
+    inner = pool.fresh_group([f"{gate.net}_nr{_TAGS.get(gate.type, 'logic')}{k}" for k in range(len(steps) - 1)])
+    operands = [*gate.inputs, *inner]
+    return [
+        replace(gate, type=step_type, inputs=nets, cell=None, pin="") if net == gate.net else Gate(net, step_type, nets)
+        for net, (step_type, pins) in zip([*inner, gate.net], steps, strict=True)
+        for nets in [tuple(operands[pin] for pin in pins)]
+    ]
+
+
+def _fitting(function: Function, pins: int, fits: Fits) -> Function:
+    """The same function, with XORs of two pins and separate inverters wherever the format needs them."""
+    steps: list[tuple[GateType, tuple[int, ...]]] = []
+    moved = list(range(pins))
+
+    def add(step_type: GateType, *operands: int) -> int:
+        steps.append((step_type, operands))
+        return pins + len(steps) - 1
+
+    for step_type, old in function:
+        operands = [moved[operand] for operand in old]
+        if fits(Gate("", step_type, tuple(map(str, operands)))):
+            moved.append(add(step_type, *operands))
+        elif step_type in PARITY:
+            while len(operands) > 2:
+                operands[-2:] = [add(GateType.XOR, *operands[-2:])]
+            moved.append(add(step_type, *operands))
         else:
-            steps = definition(gate.type, len(gate.inputs))
-            inner = pool.fresh_group([f"{gate.net}_nr{_TAGS[gate.type]}{k}" for k in range(len(steps) - 1)])
-            operands = [*gate.inputs, *inner]
-            yield [
-                Gate(net, step_type, tuple(operands[pin] for pin in pins))
-                for net, (step_type, pins) in zip([*inner, gate.net], steps, strict=True)
-            ]
+            moved.append(add(GateType.NOT, add(OPPOSITE[step_type], *operands)))
+    return tuple(steps)
 
 
-def fold_compounds(gates: list[Gate], ports: Iterable[str], file: str) -> tuple[list[Gate], list[str]]:
-    """Undo `spell_compounds`. Also returns a warning if a group is named as a compound but is not one."""
+def _composed(gates: Mapping[str, Gate], net: str) -> tuple[list[Gate], tuple[str, ...], Function] | None:
+    """The gates behind a net in signal order, the nets that they read from outside, and their function of those."""
+    builder = FunctionBuilder()
+    terms: dict[str, Term] = {}
+    order: list[Gate] = []
+    stack, visiting = [net], set()
+    while stack:
+        gate = gates[stack[-1]]
+        if waiting := [pin for pin in gate.inputs if pin in gates and pin not in terms]:
+            if gate.net in visiting:
+                return None  # a loop, which the netlist's own check will report
+            visiting.add(gate.net)
+            stack += waiting[::-1]
+        elif gate.type in STORING:
+            return None
+        elif stack.pop() not in terms:
+            terms[gate.net] = builder.apply(function_of(gate), [terms.get(pin, pin) for pin in gate.inputs])
+            order.append(gate)
+    return order, *builder.finish(terms[net])
+
+
+def as_voter(gates: Mapping[str, Gate], net: str) -> Gate | None:
+    """One voter in place of `gates`, if together they are a majority of three."""
+    found = _composed(gates, net) if net in gates else None
+    if not found or len(found[1]) != 3 or truth_table(found[2], 3) != MAJORITY:
+        return None
+    order, root = found[0], gates[net]
+    pins: tuple[str, ...] = found[1]
+    if len(order) == 1 and sorted(root.inputs) == sorted(pins):
+        pins = root.inputs
+    elif all("_tmr" in pin for pin in pins):
+        pins = tuple(sorted(pins))  # all voters must have each copy on the same pin
+    cell = None
+    if real := [gate for gate in order if is_mapped(gate)]:
+        numbers = {name: number for number, name in enumerate([*pins, *(gate.net for gate in real)])}
+        if all(gate.free or is_mapped(gate) for gate in order) and all(
+            pin in numbers for gate in real for pin in gate.inputs
+        ):
+            cell = voter_of(
+                tuple(Part(gate.cell, tuple(numbers[pin] for pin in gate.inputs)) for gate in real if gate.cell)
+            )
+    supplies = tuple(dict(each for gate in order for each in gate.supplies).items())
+    return Gate(net, GateType.VOTER, pins, line=root.line, instance=root.instance, cell=cell, supplies=supplies)
+
+
+def fold_compounds(
+    gates: list[Gate], ports: Iterable[str], file: str, voters: Sequence[str] = ()
+) -> tuple[list[Gate], list[str]]:
+    """Undo `spelt`. `voters` are nets that the file marks as such.
+
+    Also returns a warning if a group is named as a compound but is not one.
+    """
     groups: dict[tuple[str, str, str | None], dict[int, Gate]] = {}
     for gate in gates:
         if "_nr" in gate.net and (match := _INNER_NET.fullmatch(gate.net)):
             groups.setdefault((match[1], match[2], match[4]), {})[int(match[3])] = gate
-    by_net = {gate.net: gate for gate in gates}
-    if not groups or len(by_net) < len(gates):  # a twice-driven net must reach the netlist's own check
+    spelt_voters = {net for net, tag, _ in groups if tag == "vote"}
+    groups |= {(net, "vote", None): {} for net in voters if net not in spelt_voters}
+    by_net = {gate.net: gate for gate in gates} if groups else {}
+    if len(by_net) < len(gates):  # a twice-driven net must reach the netlist's own check
         return gates, []
     uses = Counter(pin for gate in gates for pin in gate.inputs)
     uses.update(ports)
+    marked = set(voters)
     folded: dict[str, Gate | None] = {}
     misfits: list[Gate] = []
     for (net, tag, _), inner in groups.items():
         parts = [*(inner[index] for index in sorted(inner)), *([by_net[net]] if net in by_net else [])]
-        untouched = net in by_net and not any(part.net in folded for part in parts)
-        if untouched and (pins := _match(_TYPES[tag], parts, uses)):
+        inner_uses = Counter(pin for part in parts for pin in part.inputs)
+        is_private = all(uses[part.net] == inner_uses[part.net] and part.net not in folded for part in inner.values())
+        if net in by_net and net not in folded and is_private and (whole := _whole(tag, parts, net in marked)):
             folded |= dict.fromkeys((part.net for part in parts), None)
-            folded[net] = Gate(net, _TYPES[tag], pins, None, parts[-1].line)
+            folded[net] = replace(whole, fault=by_net[net].fault, free=by_net[net].free)
         else:
-            misfits.append(parts[-1])
+            misfits += parts[-1:]
     misfits = [gate for gate in misfits if gate.net not in folded]
     warnings = []
     if misfits:
@@ -75,22 +175,28 @@ def fold_compounds(gates: list[Gate], ports: Iterable[str], file: str) -> tuple[
     return [kept for gate in gates if (kept := folded.get(gate.net, gate))], warnings
 
 
-def _match(gate_type: GateType, parts: list[Gate], uses: Counter[str]) -> tuple[str, ...] | None:
-    """Return the compound's pins if `parts` are exactly its definition and nothing else reads inside it."""
+def _whole(tag: str, parts: list[Gate], is_marked: bool) -> Gate | None:
+    root = parts[-1]
+    if tag == "vote" and is_marked:
+        return as_voter({part.net: part for part in parts}, root.net)
+    if tag == "logic":
+        found = None if any(map(is_mapped, parts)) else _composed({part.net: part for part in parts}, root.net)
+        return found and logic_gate(root.net, found[1], found[2], line=root.line, instance=root.instance)
+    pins = _match(_TYPES[tag], parts)
+    return Gate(root.net, _TYPES[tag], pins, None, root.line, instance=root.instance) if pins else None
+
+
+def _match(gate_type: GateType, parts: list[Gate]) -> tuple[str, ...] | None:
+    """Return the compound's pins if `parts` are exactly its definition."""
     # A majority of 2k - 1 pins has 2k(k - 1) steps. A MUX has as many as a majority of 3.
-    count = len(parts) + 1 if gate_type in _PARITY else isqrt(2 * len(parts) + 1)
+    count = len(parts) + 1 if gate_type in PARITY else isqrt(2 * len(parts) + 1)
     if pin_count_problem(gate_type, count) or len(steps := definition(gate_type, count)) != len(parts):
         return None
     operands = {count + index: part.net for index, part in enumerate(parts)}
-    inner_uses = dict.fromkeys((part.net for part in parts[:-1]), 0)
     for part, (step_type, pins) in zip(parts, steps, strict=True):
         if part.type is not step_type or len(part.inputs) != len(pins):
             return None
-        for net, pin in zip(part.inputs, pins, strict=True):
-            if operands.setdefault(pin, net) != net:
-                return None
-            if pin >= count:
-                inner_uses[net] += 1
-    if any(uses[net] != expected for net, expected in inner_uses.items()):
-        return None
-    return tuple(operands[pin] for pin in range(count))
+        if any(operands.setdefault(pin, net) != net for net, pin in zip(part.inputs, pins, strict=True)):
+            return None
+    nets = tuple(operands[pin] for pin in range(count))
+    return nets if {part.net for part in parts}.isdisjoint(nets) else None

@@ -115,6 +115,9 @@ class _Statements(Transformer[Token, list[Statement]]):
     def call(self, children: list[Any]) -> Call:
         return Call(str(children[0]), children[1:], children[0].line)
 
+    def named_pin(self, children: list[Any]) -> Call:
+        return Call(f"{children[0].text.lower()}=", children[1:], children[0].line)
+
     def name(self, children: list[Any]) -> Name:
         token = children[0]
         if token.type == "QUOTED":

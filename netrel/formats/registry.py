@@ -1,35 +1,43 @@
-"""Choose a format by name or extension."""
+"""Choose a format by name or extension. Each is imported only when it is used."""
 
 import os
-from dataclasses import dataclass
+from collections.abc import Sequence
+from importlib import import_module
 from pathlib import Path
 
-from netrel.formats import bench, contact_csv, edge_list, gml, graphml, nrl_contacts, nrl_gates, nrl_syntax
-from netrel.formats.compound import spell_compounds
-from netrel.formats.files import PathLike, decode, extension, read_bytes
-from netrel.model.errors import InputError
-from netrel.model.netlist import Netlist
+from netrel.formats.compound import parts_of
+from netrel.formats.files import PathLike, decode, extension, read_bytes, read_text
+from netrel.formats.hierarchy import Reading
+from netrel.model.cell import Library
+from netrel.model.errors import InputError, listing
+from netrel.model.netlist import Netlist, design_of
 from netrel.model.network import ContactNetwork
 
-_GATE_WRITERS = {"nrl": nrl_gates.dumps, "bench": bench.dumps}
-_NETWORK_WRITERS = {"nrl": nrl_contacts.dumps, "csv": contact_csv.dumps, "graphml": graphml.dumps, "gml": gml.dumps}
+_GATE_WRITERS = {
+    "nrl": "nrl_gates",
+    "bench": "bench",
+    "v": "verilog.writer",
+    "blif": "blif_writer",
+    "aig": "aiger_writer",
+    "aag": "aiger_writer",
+    "json": "yosys_json_writer",
+}
+_NETWORK_WRITERS = {"nrl": "nrl_contacts", "csv": "contact_csv", "graphml": "graphml", "gml": "gml"}
 FORMATS = tuple(_GATE_WRITERS | _NETWORK_WRITERS)
+_OTHER_NAMES = dict.fromkeys(("verilog", "sv", "vg", "vqm", "gv", "vm"), "v") | {
+    "eblif": "blif",
+    "aiger": "aig",
+    "tsv": "csv",
+}
 
 
-@dataclass(frozen=True)
-class Reading:
-    """What a file may not say for itself."""
-
-    terminals: tuple[str, str] | None = None
-
-
-def _extensions(formats: tuple[str, ...]) -> str:
+def _extensions(formats: Sequence[str]) -> str:
     return ", ".join(f".{each}" for each in formats)
 
 
 def format_of(path: PathLike, stated: str | None = None) -> str:
     name = (stated or extension(path)).lower().removeprefix(".")
-    if name not in FORMATS:
+    if (name := _OTHER_NAMES.get(name, name)) not in FORMATS:
         what = f"'{name}' is not a netlist format that netrel knows" if name else "the name has no extension"
         raise InputError(f"{what}; use one of {_extensions(FORMATS)}, or name the format", os.fspath(path))
     return name
@@ -37,7 +45,7 @@ def format_of(path: PathLike, stated: str | None = None) -> str:
 
 def output_format(path: PathLike, stated: str | None, kind: type[Netlist | ContactNetwork]) -> str:
     """An output follows its extension, and a stated format only where that says nothing."""
-    return checked_format(path, None if extension(path) in FORMATS else stated, kind)
+    return checked_format(path, None if extension(path) in (*FORMATS, *_OTHER_NAMES) else stated, kind)
 
 
 def checked_format(path: PathLike, stated: str | None, kind: type[Netlist | ContactNetwork]) -> str:
@@ -48,38 +56,103 @@ def checked_format(path: PathLike, stated: str | None, kind: type[Netlist | Cont
     return name
 
 
+def read_library(paths: Sequence[PathLike], voter_cell: str | None = None) -> Library:
+    """Liberty or genlib, by what each file holds. Of two cells with one name, the first stands."""
+    from netrel.formats import genlib, liberty
+
+    libraries = []
+    for path in paths:
+        text = read_text(path)
+        is_genlib = extension(path) == "genlib" or ("{" not in text and "GATE" in text)
+        libraries.append((genlib if is_genlib else liberty).loads(text, os.fspath(path)))
+    cells = {name: cell for library in libraries[::-1] for name, cell in library.cells.items()}
+    return Library(libraries[0].name, cells, voter_cell)
+
+
 def read(path: PathLike, format: str | None, reading: Reading) -> Netlist | ContactNetwork:
     data = read_bytes(path)
     return loads(data, format_of(path, format), os.fspath(path), reading)
 
 
-def loads(data: bytes, format: str, file: str, reading: Reading = Reading()) -> Netlist | ContactNetwork:
+def loads(data: bytes, format: str, file: str, reading: Reading = Reading()) -> Netlist | ContactNetwork:  # noqa: B008
     stem = Path(Path(file).name.removesuffix(".gz")).stem
     name = "".join(letter if letter.isprintable() else "_" for letter in stem) or "circuit"
-    if format == "graphml":
-        return edge_list.to_network(graphml.loads(data, file), name, reading.terminals)
-    text = decode(data, file)
-    if format in ("csv", "gml"):
-        listed = contact_csv.loads(text, file) if format == "csv" else gml.loads(text, file)
-        return edge_list.to_network(listed, name, reading.terminals)
-    statements = nrl_syntax.parse(text, file) if format == "nrl" else []
-    if any(statement.keyword in nrl_contacts.KEYWORDS for statement in statements):
-        return nrl_contacts.build(statements, file, name, reading.terminals)
+    if format not in _GATE_WRITERS:
+        from netrel.formats.edge_list import to_network
+
+        module = import_module(f"netrel.formats.{_NETWORK_WRITERS[format]}")
+        return to_network(
+            module.loads(data if format == "graphml" else decode(data, file), file), name, reading.terminals
+        )
+    if format == "nrl":
+        from netrel.formats import nrl_contacts, nrl_gates, nrl_syntax
+
+        statements = nrl_syntax.parse(decode(data, file), file)
+        if any(statement.keyword in nrl_contacts.KEYWORDS for statement in statements):
+            return nrl_contacts.build(statements, file, name, reading.terminals)
     if reading.terminals:
         raise InputError("--terminals is for contact networks, and this file holds gates", file)
-    return nrl_gates.build(statements, file, name) if format == "nrl" else bench.loads(text, file, name)
+    return nrl_gates.build(statements, file, name) if format == "nrl" else _gates(data, format, file, name, reading)
+
+
+def _gates(data: bytes, format: str, file: str, name: str, reading: Reading) -> Netlist:
+    if format in ("aig", "aag"):
+        from netrel.formats import aiger
+
+        return aiger.loads(data, file, name)
+    text = decode(data, file)
+    if format == "bench":
+        from netrel.formats import bench
+
+        return bench.loads(text, file, name)
+    from netrel.formats import blif, yosys_json
+    from netrel.formats.verilog import reader
+
+    if format == "blif":
+        return blif.loads(text, file, name, reading)
+    return (reader.loads if format == "v" else yosys_json.loads)(text, file, reading)
 
 
 def dumps(subject: Netlist | ContactNetwork, format: str) -> bytes:
-    if isinstance(subject, Netlist):
-        return _GATE_WRITERS[format](subject).encode()
-    return _NETWORK_WRITERS[format](subject).encode()
+    writer = import_module(
+        f"netrel.formats.{(_GATE_WRITERS if isinstance(subject, Netlist) else _NETWORK_WRITERS)[format]}"
+    )
+    data: bytes = writer.dumps(subject, format == "aig") if format in ("aig", "aag") else writer.dumps(subject).encode()
+    return data
+
+
+def losses(subject: Netlist | ContactNetwork, format: str) -> list[str]:
+    """Warnings about what a file of this format will not keep."""
+    if isinstance(subject, ContactNetwork):
+        return []
+    from netrel.formats.aiger_writer import is_hardened
+
+    design, warnings = design_of(subject), []
+    if format in ("aig", "aag") and is_hardened(subject):
+        warnings.append(
+            "AIGER readers such as ABC and Yosys merge equal ANDs, which undoes the redundancy; write .v to keep it"
+        )
+    if format in ("nrl", "bench", "aig", "aag"):
+        if design.library:
+            warnings.append(f".{format} has no library cells, so they are written as the logic that they compute")
+        if design.boxes:
+            warnings.append(
+                f".{format} has no place for the cells {listing(dict.fromkeys(box.cell for box in design.boxes))}"
+            )
+    if format == "bench" and any(subject.gates[net].init is None for net in subject.flip_flops):
+        warnings.append(".bench has no unknown initial value, so such flip-flops will start at 0")
+    return warnings
 
 
 def voter_parts(netlist: Netlist, format: str) -> dict[str, list[str]]:
     """For each voter, the nets of the gates that make it up in a file of this format."""
-    parts = {net: [net] for net in netlist.voters}
-    if format == "bench":
-        spelt = (gates for gates in spell_compounds(netlist) if gates[-1].net in parts)
-        parts |= {gates[-1].net: [gate.net for gate in gates] for gates in spelt}
-    return parts
+    from netrel.formats import bench, blif_writer
+
+    written = bench.prepared(netlist)[0] if format == "bench" else netlist
+    parts = (
+        parts_of(written, bench.fits if format == "bench" else blif_writer.fits) if format in ("bench", "blif") else {}
+    )
+    return {
+        net: [gate.net for gate in parts[name]] if name in parts else [net]
+        for net, name in zip(netlist.voters, written.voters, strict=True)
+    }

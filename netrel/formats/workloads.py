@@ -1,4 +1,4 @@
-"""The --inputs file: a probability for each input, or a weighted list of vectors."""
+"""The --inputs file: a probability for each input, a weighted list of vectors, or a trace."""
 
 import math
 import os
@@ -8,8 +8,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from netrel.formats.files import PathLike, read_text
+from netrel.formats.files import PathLike, extension, read_text
 from netrel.formats.table import Table, find_table, heading
+from netrel.formats.traces import read_saif, read_vcd
 from netrel.model.errors import InputError, counted, listing, suggestion
 from netrel.model.workload import VectorList, Workload
 
@@ -20,9 +21,15 @@ _BITS = {"0": False, "1": True, "false": False, "true": True, "0.0": False, "1.0
 _BIT_STRING = re.compile(r"([01]+)(?:[\s,;]+([0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?))?")
 
 
-def read_workload(path: PathLike, inputs: Sequence[str], states: Sequence[str] = ()) -> Workload:
+def read_workload(
+    path: PathLike, inputs: Sequence[str], states: Sequence[str] = (), scope: str | None = None
+) -> Workload:
     """A vector list must give every input, and may give `states`. A probability table may give any of either."""
     file, text = os.fspath(path), read_text(path)
+    if extension(path) == "vcd" or (text.lstrip().startswith("$") and "$enddefinitions" in text):
+        return read_vcd(text, file, inputs, states, scope)
+    if extension(path) == "saif" or "(SAIFILE" in text[:10_000]:
+        return read_saif(text, file, inputs, states, scope)
     known = {*inputs, *states}
 
     def names_probabilities(cells: Sequence[str]) -> bool:

@@ -1,31 +1,32 @@
 """The classic selection: triplicate the elements in order of contribution, each behind its own voter."""
 
-from collections.abc import Collection
-
 import numpy as np
 
 from netrel.engines.circuit import Floats
-from netrel.gates.analysis import Analysis
-from netrel.gates.redundancy import voted_faults
-from netrel.model.gate import GATE_AREA, VOTER_AREA, GateType
-from netrel.model.probability import StuckAt
-
-AREA_PER_ELEMENT = 2 * GATE_AREA + VOTER_AREA
+from netrel.gates.candidates import Attempt, Candidates
+from netrel.gates.redundancy import reduce_netlist, voted_faults
 
 
 class ClassicOrder:
-    """`nets` lists the elements worth triplicating, in order. A plan is a count: the first so many."""
+    """`nets` lists the elements worth triplicating, in order. A plan is a count: the first so many.
 
-    def __init__(self, analysis: Analysis, voter: StuckAt, harmless: Collection[str]) -> None:
-        elements = [element for element in analysis.elements if element.net not in harmless]
-        faults = np.array([(element.p0, element.p1) for element in elements]).reshape(-1, 2)
-        activity = np.array([(element.sa0, element.sa1) for element in elements]).reshape(-1, 2)
-        voted = voted_faults(faults, faults, faults, np.array([voter.p0, voter.p1]))
+    `areas` and `first_orders` have an entry for each count.
+    """
+
+    def __init__(self, candidates: Candidates) -> None:
+        netlist, exposed = candidates.netlist, set(reduce_netlist(candidates.netlist).exposed)
+        ranked = [netlist.elements[index] for index in candidates.before._figures.ranking()]
+        rows = np.array([candidates.position[net] for net in ranked], np.int64)
+        rows = rows[np.array([net in exposed for net in ranked], np.bool_) | candidates.required[rows]]
+        rows = rows[np.argsort(~candidates.required[rows], kind="stable")]
+        faults, activity = candidates.faults[rows], candidates.activity[rows]
+        voted = voted_faults(faults, faults, faults, candidates.voter_fault)
         before, after = (faults * activity).sum(axis=1), (voted * activity).sum(axis=1)
-        is_gate = np.array([element.type != GateType.VOTER for element in elements], np.bool_)
         # An element that never shows alone still counts among multiple faults, so it comes last, not never.
-        helps = is_gate & np.where(before > 0, after < before, voted.sum(axis=1) < faults.sum(axis=1))
-        self.nets = [element.net for element, helped in zip(elements, helps, strict=True) if helped]
+        helps = candidates.allowed[rows] & np.where(before > 0, after < before, voted.sum(axis=1) < faults.sum(axis=1))
+        helps |= candidates.required[rows]
+        self.nets = [candidates.nets[row] for row in rows[helps]]
+        self.least = int(candidates.required[rows].sum())
 
         def after_each_count(old: Floats, new: Floats) -> Floats:
             # Two sums instead of a running difference, which would lose the digits of a small remainder.
@@ -34,13 +35,11 @@ class ClassicOrder:
             total: Floats = done + to_do + old[~helps].sum()
             return total
 
-        self._first_order = after_each_count(before, after)
+        each = candidates.added_area[rows[helps]] + candidates.voter_area + candidates.detector_area
+        self.areas = np.concatenate([[0.0], np.cumsum(each)])
+        self.first_orders = after_each_count(before, after)
         self._expected_faults = after_each_count(faults.sum(axis=1), voted.sum(axis=1))
-        largest = max((max(element.p0, element.p1) for element in analysis.elements), default=0.0)
-        self._classic_allowance = 4 * (len(analysis.elements) * largest) ** 2
-
-    def first_order(self, count: int) -> float:
-        return float(self._first_order[count])
+        self._classic_allowance = 4 * (len(netlist.elements) * candidates.faults.max(initial=0.0)) ** 2
 
     def count_for(self, target: float) -> int:
         """The classic rule: stop once the first order plus 4 N^2 p^2 meets the target.
@@ -50,11 +49,34 @@ class ClassicOrder:
         as elements are triplicated.
         """
         for allowance in (self._classic_allowance, self._expected_faults**2 / 2):
-            meets = np.flatnonzero(self._first_order + allowance <= target)
+            meets = np.flatnonzero(self.first_orders + allowance <= target)
             if len(meets):
                 return int(meets[0])
         return len(self.nets)
 
     def count_below(self, first_order: float) -> int:
-        meets = np.flatnonzero(self._first_order <= first_order)
+        meets = np.flatnonzero(self.first_orders <= first_order)
         return int(meets[0]) if len(meets) else len(self.nets)
+
+
+def classic(candidates: Candidates, target: float | None, allowed_area: float | None) -> Attempt:
+    order = ClassicOrder(candidates)
+
+    def build(count: int) -> Attempt:
+        chosen = order.nets[: max(count, order.least)]
+        return candidates.measure(chosen, voted=chosen)
+
+    if target is None:
+        count = int(np.searchsorted(order.areas, allowed_area or 0, side="right")) - 1
+        # Tripled voters, and cells that are taken whole, cost more than the order knows.
+        while (attempt := build(count)).added > (allowed_area or 0) and count > order.least:
+            count = min(count - 1, int(count * (allowed_area or 0) / attempt.added))
+        return attempt
+    count = 0 if candidates.before.error.high <= target else order.count_for(target)
+    caution = 1.5
+    while (attempt := build(count)).high > target and count < len(order.nets):
+        # The rule works from estimates, and the measured interval can reach past the target.
+        wanted = order.first_orders[count] * (target / attempt.high) ** caution
+        count = max(count + 1, order.count_below(wanted))
+        caution *= 2
+    return attempt

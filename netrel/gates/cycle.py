@@ -1,30 +1,44 @@
 """One clock cycle of a netlist as combinational logic."""
 
-from collections import Counter
-from collections.abc import Collection, Mapping
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
-from netrel.model.gate import Gate, GateType
-from netrel.model.netlist import Netlist
+from netrel.gates.controls import Controls
+from netrel.model.cell import Storage
+from netrel.model.function import FunctionBuilder
+from netrel.model.gate import Gate, cell_of_flip_flop, logic_gate
+from netrel.model.gate_type import Function, GateType
+from netrel.model.names import MISMATCH
+from netrel.model.netlist import Netlist, design_of, in_signal_order
+from netrel.model.structure import stored_bits
 from netrel.model.workload import Workload
 
 # No file can put a NUL in a name, so these collide with none.
-_STATE = "\0state "
-_NEXT = "\0next "
+_STATE, _NEXT, _VOTED = "\0state ", "\0next ", "\0voted "
+ENABLE = "clock enable("
+
+Triples = Mapping[str, tuple[str, ...]]
 
 
 @dataclass(frozen=True)
 class Cycle:
-    """`logic` has an input for each bit of state and an output for its next value, after the real ports.
+    """`gates` is in signal order, and has an input for each of `states` in place of the flip-flops.
 
-    A flip-flop becomes a buffer behind its state input, so that it still fails at its output. Three
-    flip-flops that feed only one voter hold one bit of state, named after the voter, and its next value is
-    the majority of their inputs: one wrong copy is outvoted in the next cycle.
+    A flip-flop becomes a buffer behind its state input, so that it still fails at its output. A state has one
+    flip-flop or three. The next value of three is their majority, and so is a tripled output: `outside_voters`
+    names those majorities. `outputs` and `next_states` map the name of what must be right to its net.
     """
 
-    logic: Netlist
-    states: tuple[str, ...]
-    next_state_voters: Mapping[str, str]  # the majority of a triple's inputs -> the triple's voter
+    gates: dict[str, Gate]
+    outputs: dict[str, str]
+    states: Triples
+    next_states: dict[str, str]
+    outside_voters: Mapping[str, str]
+
+    @property
+    def observed(self) -> dict[str, str]:
+        return self.outputs | {f"next({state})": net for state, net in self.next_states.items()}
 
     def workload(self, stated: Workload) -> Workload:
         """Move what a workload says of flip-flops to their state inputs."""
@@ -39,57 +53,67 @@ def state_input(state: str) -> str:
     return _STATE + state
 
 
-def next_state(state: str) -> str:
-    return _NEXT + state
-
-
-def is_next_state(net: str) -> bool:
-    return net.startswith(_NEXT)
-
-
 def plain_name(net: str) -> str:
-    return net.removeprefix(_STATE).removeprefix(_NEXT)
+    return net.removeprefix(_STATE)
 
 
-def port_label(net: str) -> str:
-    return f"next({plain_name(net)})" if is_next_state(net) else net
+def is_virtual(net: str) -> bool:
+    return net.startswith("\0")
 
 
-def private_triples(netlist: Netlist) -> dict[str, tuple[Gate, ...]]:
-    """Each voter whose inputs are three different elements that nothing else reads, with those elements."""
-    if not netlist.voters:
-        return {}
-    uses = Counter(pin for gate in netlist.gates.values() for pin in gate.inputs)
-    uses.update(netlist.outputs)
-    return {
-        voter: tuple(netlist.gates[pin] for pin in netlist.gates[voter].inputs)
-        for voter in netlist.voters
-        if all(uses[pin] == 1 and pin in netlist.gates for pin in netlist.gates[voter].inputs)
-    }
+@lru_cache(maxsize=1024)
+def _next_value(storage: Storage, pins: int) -> tuple[tuple[int, ...], Function]:
+    """With clear and preset folded in, over the pins that it reads."""
+    builder, names = FunctionBuilder(), list(map(str, range(pins)))
+    value = builder.apply(storage.next_state, names)
+    forced = [(storage.clear, 0), (storage.preset, 1)]
+    for function, level in forced if storage.both else forced[::-1]:
+        if function:
+            active = builder.literal(builder.apply(function, names), level)
+            value = builder.add(GateType.OR if level else GateType.AND, active, value)
+    read, function = builder.finish(value)
+    return tuple(map(int, read)), function
 
 
-def one_cycle(netlist: Netlist, ungrouped: Collection[str] = ()) -> Cycle:
-    """The flip-flops behind a voter in `ungrouped` count as three separate bits of state."""
-    if not netlist.flip_flops:
-        return Cycle(netlist, (), {})
-    state_of = {net: net for net in netlist.flip_flops}
-    for voter, copies in private_triples(netlist).items():
-        if voter not in ungrouped and all(copy.type is GateType.DFF for copy in copies):
-            state_of |= {copy.net: voter for copy in copies}
-    next_values: dict[str, list[str]] = {}
-    for net, state in state_of.items():
-        next_values.setdefault(state, []).append(netlist.gates[net].inputs[0])
-    gates = [
-        Gate(net, GateType.BUF, (state_input(state_of[net]),)) if net in state_of else gate
-        for net, gate in netlist.gates.items()
-    ]
-    voters = {}
-    for state, pins in next_values.items():
-        if len(set(pins)) == 1:
-            gates.append(Gate(next_state(state), GateType.BUF, (pins[0],)))
-        else:
-            gates.append(Gate(next_state(state), GateType.VOTER, tuple(pins)))
-            voters[next_state(state)] = state
-    inputs = [*netlist.inputs, *map(state_input, next_values)]
-    outputs = [*netlist.outputs, *map(next_state, next_values)]
-    return Cycle(Netlist(inputs, outputs, gates), tuple(next_values), voters)
+def one_cycle(netlist: Netlist, controls: Controls, flip_flops: Triples, outputs: Triples) -> Cycle:
+    """Each triple of `flip_flops` is one state, and each of `outputs` one output."""
+    leaders = stored_bits(netlist)
+    state_of = {net: state for state, nets in flip_flops.items() for net in nets}
+    states: dict[str, tuple[str, ...]] = {}
+    gates: dict[str, Gate] = {}
+    for net, leader in leaders.items():
+        state = state_of.get(leader, leader)
+        states[state] = flip_flops.get(state, (leader,))
+        opposite = len({cell_of_flip_flop(netlist.gates[each])[1].inverted for each in (net, leader)}) > 1
+        gates[net] = Gate(net, GateType.NOT if opposite else GateType.BUF, (state_input(state),))
+    gates |= {gate.net: gate for gate in in_signal_order(netlist)[len(leaders) :]}
+    outside_voters: dict[str, str] = {}
+
+    def majority(name: str, label: str, nets: Sequence[str]) -> str:
+        if len(set(nets)) == 1:
+            return nets[0]
+        gates[_VOTED + label] = Gate(_VOTED + label, GateType.VOTER, tuple(nets))
+        outside_voters[_VOTED + label] = name
+        return _VOTED + label
+
+    def next_value(net: str) -> str:
+        pins = (*netlist.gates[net].inputs, net)
+        read, function = _next_value(cell_of_flip_flop(netlist.gates[net])[1], len(pins))
+        if function == ((GateType.BUF, (0,)),):
+            return pins[read[0]]
+        gates[_NEXT + net] = logic_gate(_NEXT + net, [pins[pin] for pin in read], function)
+        return _NEXT + net
+
+    output_of = {net: name for name, nets in outputs.items() for net in nets}
+    ports = [output_of.get(net, net) for net in netlist.outputs if net != MISMATCH or not netlist.voters]
+    observed = {name: majority(name, name, outputs.get(name, [name])) for name in dict.fromkeys(ports)}
+    for box in (box for box in design_of(netlist).boxes if box.signals):
+        for pin, nets in (each for each in box.inputs if each[0] not in box.clock_pins):
+            observed |= {box_pin(box.instance, pin, bit, nets): net for bit, net in enumerate(nets)}
+    observed |= {f"{ENABLE}{net})": net for net in controls.enables}
+    following = {state: majority(state, _NEXT + state, list(map(next_value, nets))) for state, nets in states.items()}
+    return Cycle(gates, observed, states, following, outside_voters)
+
+
+def box_pin(instance: str, pin: str, bit: int, nets: Sequence[str]) -> str:
+    return f"{instance}/{pin}" + (f"[{len(nets) - 1 - bit}]" if len(nets) > 1 else "")

@@ -37,16 +37,18 @@ def total_error(
     if several == 0 and activities_exact:
         return ErrorFigure(single.value, single.value, single.value, first_order, "exact")
 
-    swept = sweep_error(question, faults, give_up_at=several / 2) if engine != "sample" else None
+    swept = (
+        sweep_error(question, faults, give_up_at=several / 2) if engine != "sample" and not question.machine else None
+    )
     if swept and swept.high - swept.low <= _ROUNDING * swept.low:
         return ErrorFigure(swept.value, swept.value, swept.value, first_order, "exact")
     if swept and swept.high - swept.low <= _TIGHT * swept.low:
         return ErrorFigure(swept.value, swept.low, swept.high, first_order, "bounded")
 
     if several > _TIGHT * single.value and engine in ("auto", "sample"):
-        from netrel.engines.simulation import sampled_multiple_faults  # Numba is slow to import
+        from netrel.engines.multiple_faults import sampled_multiple_faults  # Numba is slow to import
 
-        rest = sampled_multiple_faults(question, faults, sampling)
+        rest = sampled_multiple_faults(question, faults, single.value, sampling)
         value, low, high = (min(one + other, 1.0) for one, other in zip(single, rest, strict=True))
         return ErrorFigure(value, low, high, first_order, "sampled")
 

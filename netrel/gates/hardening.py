@@ -1,21 +1,30 @@
 """Choose elements, triplicate them, measure the result and prove it."""
 
-from collections.abc import Sequence
+from collections import Counter
 from dataclasses import dataclass
 
-from netrel.gates.analysis import Analysis, analyze
-from netrel.gates.classic import AREA_PER_ELEMENT, ClassicOrder
-from netrel.gates.conditions import Conditions
-from netrel.gates.redundancy import reduce_netlist
-from netrel.gates.triplication import triplicate
-from netrel.gates.verification import check_equivalence
-from netrel.model.errors import InputError, NetrelError, counted
-from netrel.model.gate import GateType
-from netrel.model.goal import Area, Goal
-from netrel.model.netlist import Netlist
-from netrel.model.probability import NEVER_FAILS, ErrorFigure
+import numpy as np
 
-METHODS = ("classic", "full")
+from netrel.gates.analysis import Analysis, analyze
+from netrel.gates.candidates import Attempt, Candidates, Wishes
+from netrel.gates.classic import ClassicOrder, classic
+from netrel.gates.conditions import Conditions
+from netrel.gates.equivalence import check_equivalence
+from netrel.gates.holding import holds
+from netrel.gates.redundancy import reduce_netlist
+from netrel.model.errors import InputError, NetrelError, counted, listing
+from netrel.model.gate import STORING
+from netrel.model.gate_type import GateType
+from netrel.model.goal import Area, CurvePoint, Goal
+from netrel.model.names import uncopied
+from netrel.model.netlist import Netlist
+from netrel.model.probability import ErrorFigure
+from netrel.model.progress import stage
+
+METHODS = ("optimal", "classic", "full")
+
+_CLASSIC_POINTS = 60
+_BOUND_MODEL = "first-order error with these activities, voters where signals leave a region and behind flip-flops"
 
 
 @dataclass(frozen=True)
@@ -24,6 +33,7 @@ class Hardening:
 
     If `target_met` is false, `netlist` is the best that the method reaches and `shortfall` says why it is
     not enough. Under an area limit there is no `target`, and `target_met` says whether the limit holds.
+    `bound_model` says where `area.added_lower_bound` holds. The curves are empty unless they were asked for.
     """
 
     netlist: Netlist
@@ -33,10 +43,14 @@ class Hardening:
     shortfall: str | None
     triplicated: tuple[str, ...]
     area: Area
+    bound_model: str | None
+    curve: tuple[CurvePoint, ...]
+    classic_curve: tuple[CurvePoint, ...]
     equivalent: bool
     proof: str
     analysis_before: Analysis
     analysis_after: Analysis
+    warnings: tuple[str, ...]
 
     @property
     def before(self) -> ErrorFigure:
@@ -47,88 +61,102 @@ class Hardening:
         return self.analysis_after.error
 
 
-def harden(netlist: Netlist, goal: Goal, method: str, conditions: Conditions) -> Hardening:
+def harden(netlist: Netlist, goal: Goal, method: str, wishes: Wishes, conditions: Conditions, curve: bool) -> Hardening:
+    from netrel.gates.optimal import Optimiser  # scipy's graph algorithms are slow to import
+
     if method not in METHODS:
-        raise InputError(f"unknown method '{method}'; use {' or '.join(METHODS)}")
+        raise InputError(f"unknown method '{method}'; use one of {', '.join(METHODS)}")
     if method != "full":
         goal.require_one()
     before = analyze(netlist, conditions)
-    target = goal.target_from(before.error)
-    allowed_area = goal.allowed_area(netlist.area)
-    if method == "full":
-        chosen, after = _full(before, conditions)
+    target, allowed_area = goal.target_from(before.error), goal.allowed_area(netlist.area)
+    candidates = Candidates(before, wishes, conditions)
+    optimiser = Optimiser(candidates) if curve or method == "optimal" else None
+    bound = None
+    if optimiser and method == "optimal":
+        attempt = optimiser.harden(target, allowed_area)
+        bound = optimiser.lower_bound(attempt, target)
+    elif method == "classic":
+        attempt = classic(candidates, target, allowed_area)
     else:
-        chosen, after = _classic(before, target, allowed_area, conditions)
+        attempt = candidates.measure([net for net, may in zip(candidates.nets, candidates.allowed, strict=True) if may])
 
-    proof = check_equivalence(netlist, after.netlist)
+    after = attempt.analysis
+    with stage("Proving equivalence"):
+        proof = check_equivalence(netlist, after.netlist)
     if not proof.equivalent:
         raise NetrelError(f"internal error: the hardened netlist failed its proof ({proof.reason})")
-    area = Area(netlist.area, after.netlist.area - netlist.area)
     shortfall = None
-    if target is not None and after.error.high > target:
-        shortfall = _why_unreachable(after, target, method, conditions)
-    elif allowed_area is not None and area.added > allowed_area:
-        shortfall = f"triplicating everything adds {area.added / area.before:.0%} to the area; try the method 'classic'"
+    if target is not None and attempt.high > target:
+        shortfall = _why_unreachable(attempt, target, method, candidates)
+    elif allowed_area is not None and attempt.added > allowed_area:
+        cause = "triplicating everything" if method == "full" else "what must be triplicated"
+        shortfall = f"{cause} adds {attempt.added / netlist.area:.0%} to the area; try the method 'optimal' alone"
     return Hardening(
         netlist=after.netlist,
         method=method,
         target=target,
         target_met=shortfall is None,
         shortfall=shortfall,
-        triplicated=tuple(chosen),
-        area=area,
+        triplicated=tuple(attempt.chosen),
+        area=Area(netlist.area, attempt.added, bound),
+        bound_model=None if bound is None else _BOUND_MODEL,
+        curve=optimiser.curve() if optimiser and curve else (),
+        classic_curve=_classic_curve(candidates) if curve else (),
         equivalent=proof.equivalent,
         proof=proof.reason,
         analysis_before=before,
         analysis_after=after,
+        warnings=tuple(dict.fromkeys([*before.warnings, *after.warnings, *_never_flushed(after.netlist)])),
     )
 
 
-def _full(before: Analysis, conditions: Conditions) -> tuple[Sequence[str], Analysis]:
-    netlist = before.netlist
-    done = {*netlist.voters, *reduce_netlist(netlist).protected} if netlist.voters else set()
-    chosen = [net for net in netlist.gates if net not in done]
-    return chosen, analyze(triplicate(netlist, chosen), conditions)
+def _classic_curve(candidates: Candidates) -> tuple[CurvePoint, ...]:
+    order = ClassicOrder(candidates)
+    counts = np.unique(np.linspace(order.least, len(order.nets), _CLASSIC_POINTS).round().astype(int))
+    return tuple(CurvePoint(round(float(order.areas[n]), 6), float(order.first_orders[n])) for n in counts)
 
 
-def _classic(
-    before: Analysis, target: float | None, allowed_area: float | None, conditions: Conditions
-) -> tuple[Sequence[str], Analysis]:
-    netlist = before.netlist
-    reduction = reduce_netlist(netlist)
-    order = ClassicOrder(before, conditions.faults.added_voter, set(netlist.gates) - set(reduction.exposed))
-
-    def build(count: int) -> tuple[Sequence[str], Analysis]:
-        chosen = order.nets[:count]
-        return chosen, analyze(triplicate(netlist, chosen, voted=chosen), conditions) if chosen else before
-
-    if target is None:
-        return build(int((allowed_area or 0) // AREA_PER_ELEMENT))
-    if before.error.high <= target:
-        return build(0)
-    count = order.count_for(target)
-    caution = 1.5
-    while True:
-        chosen, after = build(count)
-        if after.error.high <= target or count == len(order.nets):
-            return chosen, after
-        # The rule works from estimates, and the measured interval can reach past the target.
-        wanted = order.first_order(count) * (target / after.error.high) ** caution
-        count = max(count + 1, order.count_below(wanted))
-        caution *= 2
+def _never_flushed(netlist: Netlist) -> list[str]:
+    states = reduce_netlist(netlist).cycle.states
+    holding = [state for state, nets in states.items() if len(nets) == 3 and holds(netlist.gates[nets[0]])]
+    return [f"each copy of {listing(holding)} holds its own value, so an upset there stays until it is written"] * bool(
+        holding
+    )
 
 
-def _why_unreachable(after: Analysis, target: float, method: str, conditions: Conditions) -> str:
+def _why_unreachable(attempt: Attempt, target: float, method: str, candidates: Candidates) -> str:
+    after = attempt.analysis
     error = after.error
     if error.kind != "exact" and error.low <= target and target > 0:
         remedy = "use more patterns" if error.kind == "sampled" else "the engine 'auto' can narrow it"
         return f"the error may meet the target, but its interval reaches {error.high:.3g}; {remedy}"
-    voters = [element for element in after.elements if element.type == GateType.VOTER]
-    from_voters = sum(element.contribution for element in voters)
-    if error.first_order > error.value / 2 and (from_voters or conditions.faults.added_voter != NEVER_FAILS):
-        advice = "use better voters" + (", or the method 'full', which needs fewer" if method == "classic" else "")
-        if from_voters < error.first_order / 2:
-            return f"a voter fails at least as often as the gate that it would protect, so it gains nothing; {advice}"
-        return f"faults in the {counted(len(voters), 'voter')} alone give {from_voters:.3g}; {advice}"
-    advice = "use better parts" + (", or the method 'classic', which votes more often" if method == "full" else "")
-    return f"what remains comes from multiple faults, which outvote a good copy; {advice}"
+    if error.first_order <= error.value / 2:
+        advice = "use better parts" + (", or the method 'optimal', which votes more often" if method == "full" else "")
+        advice += ", or --triple-voters" * bool(candidates.voter_fault.any() and not candidates.style.triple_voters)
+        return f"the floor is {error.value:.3g}, from multiple faults, which outvote a good copy; {advice}"
+    netlist, outputs = after.netlist, set(after.netlist.outputs)
+    untouched = reduce_netlist(netlist).controls.untouched
+
+    def cause(net: str) -> tuple[str, str]:
+        gate = netlist.gates[net]
+        if gate.type is not GateType.VOTER:
+            if net in untouched or uncopied(net) in candidates.excluded:
+                return ("clock or reset source", "") if net in untouched else ("excluded element", "exclude less")
+            return "unprotected element", "use better voters, since these would gain nothing from ones as weak"
+        if net in outputs:
+            return "output voter", "use better voters or --triple-outputs"
+        if (copy := netlist.gates.get(gate.inputs[0])) and copy.type in STORING:
+            return "flip-flop voter", "use better voters or --triple-voters"
+        return "inner voter", "use better voters"
+
+    sums: dict[tuple[str, str], float] = {}
+    counts: Counter[tuple[str, str]] = Counter()
+    for net, contribution in zip(netlist.elements, after._figures.contributions.tolist(), strict=True):
+        if contribution:
+            key = cause(net)
+            sums[key] = sums.get(key, 0.0) + contribution
+            counts[key] += 1
+    ranked = sorted(sums, key=lambda key: -sums[key])
+    parts = " and ".join(f"{sums[key]:.3g} from {counted(counts[key], key[0])}" for key in ranked)
+    return f"the floor is {error.value:.3g}: {parts}" + (f"; {ranked[0][1]}" if ranked[0][1] else "")

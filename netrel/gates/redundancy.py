@@ -1,16 +1,24 @@
 """What a netlist's structure proves about its redundancy."""
 
+from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
+from functools import cached_property
+from weakref import WeakKeyDictionary
 
 import numpy as np
 
-from netrel.engines.circuit import Circuit, Floats, compile_circuit
-from netrel.engines.equivalence import HashedLogic
-from netrel.gates.cycle import Cycle, is_next_state, one_cycle, private_triples
-from netrel.model.gate import Gate, GateType
-from netrel.model.netlist import Netlist, in_signal_order, with_gates
+from netrel.engines.circuit import Circuit, CircuitCompiler, Floats, merge_equal
+from netrel.engines.equivalence import HashedLogic, Shapes
+from netrel.engines.question import Machine
+from netrel.gates.controls import Controls, find_controls
+from netrel.gates.cycle import Cycle, Triples, is_virtual, one_cycle, state_input
+from netrel.model.gate import Gate, cell_of_flip_flop, rewired
+from netrel.model.gate_type import GateType
+from netrel.model.names import copy_origins, uncopied
+from netrel.model.netlist import Netlist
 from netrel.model.probability import StuckAt
+from netrel.model.structure import stored_bits
 
 _UNVOTED = 8  # beside 1, 2 and 4, for the three pins of a voter
 
@@ -24,12 +32,18 @@ class Reduction:
     those among them that are not proven masked. A single fault in any other element does no harm.
     """
 
+    controls: Controls
     cycle: Cycle
-    logic: Netlist
+    logic: Mapping[str, Gate]
     circuit: Circuit
-    triples: Mapping[str, tuple[str, ...]]
+    triples: Triples
     live: tuple[str, ...]
     exposed: tuple[str, ...]
+
+    @cached_property
+    def for_single_faults(self) -> Circuit:
+        """The circuit with its copies merged, in which each exposed element has the same activity."""
+        return self.circuit if len(self.exposed) == len(self.live) else merge_equal(self.circuit, self.exposed)
 
     @property
     def protected(self) -> set[str]:
@@ -38,15 +52,16 @@ class Reduction:
 
     def effective_faults(self, faults: Mapping[str, StuckAt]) -> Floats:
         """An array [live element, stuck value], in which a folded voter also stands for its copies."""
-
-        def array(nets: Collection[str]) -> Floats:
-            return np.array([(faults[net].p0, faults[net].p1) for net in nets]).reshape(-1, 2)
-
-        effective = array(self.live)
+        effective = fault_array(faults, self.live)
         folded = [position for position, net in enumerate(self.live) if net in self.triples]
-        copies = [array([self.triples[self.live[position]][k] for position in folded]) for k in range(3)]
+        copies = [fault_array(faults, [self.triples[self.live[each]][k] for each in folded]) for k in range(3)]
         effective[folded] = voted_faults(copies[0], copies[1], copies[2], effective[folded])
         return effective
+
+
+def fault_array(faults: Mapping[str, StuckAt], nets: Collection[str]) -> Floats:
+    each = list(map(faults.__getitem__, nets))
+    return np.array([[fault.p0 for fault in each], [fault.p1 for fault in each]], np.float64).T.copy()
 
 
 def voted_faults(first: Floats, second: Floats, third: Floats, voter: Floats) -> Floats:
@@ -59,56 +74,127 @@ def voted_faults(first: Floats, second: Floats, third: Floats, voter: Floats) ->
     return voted
 
 
+def machine_of(netlist: Netlist, cycle: Cycle, circuit: Circuit, controls: Controls, cycles: int) -> Machine:
+    """An unknown initial value is taken as 0."""
+    initial = [netlist.gates[nets[0]].init or 0 for nets in cycle.states.values()]
+    return Machine(circuit, list(map(state_input, cycle.states)), initial, controls.resets, cycles)
+
+
+_reductions: WeakKeyDictionary[Netlist, Reduction] = WeakKeyDictionary()
+
+
 def reduce_netlist(netlist: Netlist) -> Reduction:
-    ungrouped: set[str] = set()
+    if netlist not in _reductions:
+        _reductions[netlist] = _reduce(netlist)
+    return _reductions[netlist]
+
+
+def _reduce(netlist: Netlist) -> Reduction:
+    """Take every set of three flip-flops or outputs as one, then drop those for which that fails to hold."""
+    controls = find_controls(netlist)
+    flip_flops, outputs = _flip_flop_triples(netlist), _named_triples(netlist.outputs, netlist.outputs)
     while True:
-        cycle = one_cycle(netlist, ungrouped)
-        logic, triples = _fold_triples(cycle.logic)
-        circuit = compile_circuit(logic)
-        sound = _sound_voters(logic, circuit)
-        # Flip-flops fed by different functions need not hold the same value, so they are no triple.
-        unsound = {voter for net, voter in cycle.next_state_voters.items() if net not in sound}
-        if not unsound:
+        cycle = one_cycle(netlist, controls, flip_flops, outputs)
+        observed = [*cycle.outputs.values(), *cycle.next_states.values()]
+        logic, triples = _fold_triples(cycle.gates, observed) if netlist.voters else (cycle.gates, {})
+        circuit = CircuitCompiler(logic).compile(observed)
+        sound = _sound_voters(logic, circuit, [*netlist.voters, *cycle.outside_voters])
+        reaches = _first_voter_pins(logic, observed, sound) if sound or flip_flops else {}
+        # Flip-flops fed by different functions need not hold the same value, and one that shows is not outvoted.
+        broken = {name for net, name in cycle.outside_voters.items() if net not in sound}
+        broken |= {
+            name for name, nets in flip_flops.items() if any(reaches.get(nets[k], 0) & ~(1 << k) for k in range(3))
+        }
+        if not broken:
             break
-        ungrouped |= unsound
-    masked = _masked(logic, sound)
-    live = tuple(net for net in netlist.gates if net in circuit.node_of)
-    return Reduction(cycle, logic, circuit, triples, live, tuple(net for net in live if net not in masked))
+        flip_flops, outputs = (
+            {name: each[name] for name in each if name not in broken} for each in (flip_flops, outputs)
+        )
+    live = tuple(net for net in netlist.elements if net in circuit.node_of)
+    exposed = tuple(net for net in live if reaches.get(net) not in (1, 2, 4))
+    return Reduction(controls, cycle, logic, circuit, triples, live, exposed)
 
 
-def _fold_triples(logic: Netlist) -> tuple[Netlist, dict[str, tuple[str, ...]]]:
-    triples = {
-        voter: tuple(copy.net for copy in copies)
-        for voter, copies in private_triples(logic).items()
-        if len({(copy.type, copy.inputs) for copy in copies}) == 1
-        and copies[0].type is not GateType.VOTER
-        and not is_next_state(voter)
+def _named_triples(nets: Collection[str], taken: Collection[str]) -> dict[str, tuple[str, ...]]:
+    groups: dict[str, list[str]] = {}
+    for net, origin in sorted(copy_origins(dict.fromkeys(nets)).items()):
+        groups.setdefault(origin, []).append(net)
+    names = set(taken)
+    return {origin: tuple(copies) for origin, copies in groups.items() if origin not in names}
+
+
+def _flip_flop_triples(netlist: Netlist) -> dict[str, tuple[str, ...]]:
+    """Those that feed a voter, or are named as copies. They must start alike and share their clock and reset."""
+    leaders, gates = stored_bits(netlist), netlist.gates
+    candidates: dict[str, tuple[str, ...]] = {}
+    for voter in netlist.voters:
+        if len(nets := tuple(dict.fromkeys(leaders[pin] for pin in gates[voter].inputs if pin in leaders))) == 3:
+            origins = set(map(uncopied, nets))
+            candidates.setdefault(min(origins) if len(origins) == 1 else voter, nets)
+    candidates = _named_triples(set(leaders.values()), leaders) | candidates
+    uses = Counter(net for nets in candidates.values() for net in nets)
+
+    def timing(net: str) -> object:
+        cell, storage = cell_of_flip_flop(gates[net])
+        functions = (storage.clock, storage.clear, storage.preset)
+        return (
+            gates[net].init,
+            storage.is_latch,
+            functions,
+            *(gates[net].inputs[pin] for pin in cell.read_by(*functions)),
+        )
+
+    return {
+        name: nets
+        for name, nets in candidates.items()
+        if name not in leaders and all(uses[net] == 1 for net in nets) and len(set(map(timing, nets))) == 1
     }
-    if not triples:
-        return logic, {}
-    replaced: dict[str, Gate | None] = {}
-    for voter, copies in triples.items():
-        replaced |= dict.fromkeys(copies, None)
-        replaced[voter] = Gate(voter, logic.gates[copies[0]].type, logic.gates[copies[0]].inputs)
-    gates = [kept for net, gate in logic.gates.items() if (kept := replaced.get(net, gate))]
-    return with_gates(logic, gates), triples
 
 
-def _sound_voters(logic: Netlist, circuit: Circuit) -> set[str]:
+def _fold_triples(gates: dict[str, Gate], observed: list[str]) -> tuple[dict[str, Gate], Triples]:
+    uses = dict.fromkeys(observed, 1)
+    voters = []
+    for net, gate in reversed(gates.items()):
+        if net in uses:
+            for pin in gate.inputs:
+                uses[pin] = uses.get(pin, 0) + 1
+            if gate.type is GateType.VOTER and not is_virtual(net):
+                voters.append(gate)
+    folded, triples = dict(gates), {}
+    for voter in voters:
+        copies = [gates[pin] for pin in voter.inputs if pin in gates and uses[pin] == 1]
+        if len(copies) == 3 and len({(copy.type, copy.inputs, copy.cell, copy.pin) for copy in copies}) == 1:  # noqa: SIM102
+            if copies[0].type is not GateType.VOTER:
+                triples[voter.net] = voter.inputs
+                folded[voter.net] = rewired(copies[0], voter.net, copies[0].inputs, None)
+                for pin in voter.inputs:
+                    del folded[pin]
+    return folded, triples
+
+
+def _sound_voters(logic: Mapping[str, Gate], circuit: Circuit, nets: list[str]) -> set[str]:
     """The voters whose three inputs are provably the same function."""
-    voters = [logic.gates[net] for net in logic.voters if net in circuit.node_of]
-    literals = HashedLogic().add(circuit) if voters else []
-    return {voter.net for voter in voters if len({literals[circuit.node_of[pin]] for pin in voter.inputs}) == 1}
+    voters = [logic[net] for net in nets if net in circuit.node_of and logic[net].type is GateType.VOTER]
+    sound: set[str] = set()
+    for prover in (Shapes(), HashedLogic()):  # the quick one first
+        if len(sound) < len(voters):
+            names = prover.add(circuit)
+            sound |= {each.net for each in voters if len({names[circuit.node_of[pin]] for pin in each.inputs}) == 1}
+    return sound
 
 
-def _masked(logic: Netlist, sound_voters: set[str]) -> set[str]:
-    """The nets whose every path to an output first meets a sound voter, and always on the same pin.
+def _first_voter_pins(logic: dict[str, Gate], observed: list[str], sound_voters: set[str]) -> dict[str, int]:
+    """For each net, a bit for each pin on which some path from it first meets a sound voter, or meets none.
 
-    A fault there leaves the other two pins of each voter right, so by induction every voter is right.
+    If that is always the same pin, a fault there leaves the other two pins of each voter right, so by induction
+    every voter is right.
     """
-    reaches = dict.fromkeys(logic.outputs, _UNVOTED)
-    for gate in reversed(in_signal_order(logic)):
-        if ends := reaches.get(gate.net):
+    reaches = dict.fromkeys(observed, _UNVOTED)
+    for net, gate in reversed(logic.items()):
+        if net in sound_voters:
             for position, pin in enumerate(gate.inputs):
-                reaches[pin] = reaches.get(pin, 0) | (1 << position if gate.net in sound_voters else ends)
-    return {net for net, ends in reaches.items() if ends in (1, 2, 4)}
+                reaches[pin] = reaches.get(pin, 0) | 1 << position
+        elif ends := reaches.get(net):
+            for pin in gate.inputs:
+                reaches[pin] = reaches.get(pin, 0) | ends
+    return reaches

@@ -1,61 +1,103 @@
-"""Prove that two netlists compute the same, and which single faults the second masks."""
+"""Which single faults a hardened netlist masks, and how it recovers from them."""
 
-from netrel.engines.circuit import compile_circuit
-from netrel.engines.equivalence import compare
-from netrel.gates.cycle import next_state, one_cycle, plain_name, port_label
-from netrel.gates.redundancy import reduce_netlist
-from netrel.model.errors import listing
-from netrel.model.gate import GateType
-from netrel.model.netlist import Netlist, origins_of
-from netrel.model.verdict import Equivalence, Verification
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any
 
+import numpy as np
 
-def check_equivalence(original: Netlist, other: Netlist) -> Equivalence:
-    """Ports and flip-flops are matched by name."""
-    for side, first, second in (
-        ("input", original.inputs, other.inputs),
-        ("output", original.outputs, other.outputs),
-    ):
-        if difference := _difference(side, first, second):
-            return Equivalence(False, difference, None)
-    cycles = one_cycle(original), one_cycle(other)
-    if difference := _difference("flip-flop", cycles[0].states, cycles[1].states):
-        return Equivalence(None, f"the flip-flops cannot be matched by name: {difference}", None)
-    observed = [*dict.fromkeys(original.outputs), *map(next_state, cycles[0].states)]
-    comparison = compare(compile_circuit(cycles[0].logic, observed), compile_circuit(cycles[1].logic, observed))
-    if comparison.verdict == "equal":
-        return Equivalence(True, "proven by " + ("SAT" if comparison.used_sat else "structural hashing"), None)
-    if comparison.position is None or comparison.inputs is None:
-        return Equivalence(None, "the SAT solver reached its conflict budget", None)
-    values = {plain_name(net): int(comparison.inputs.get(net, False)) for net in cycles[0].logic.inputs}
-    reason = f"output '{port_label(observed[comparison.position])}' differs"
-    if cycles[0].states:
-        reason += ", in a state that was not checked to be reachable"
-    return Equivalence(False, reason, values)
+from netrel.engines.activity import find_activities
+from netrel.engines.circuit import CircuitCompiler
+from netrel.engines.question import Question, Sampling
+from netrel.engines.testability import can_show
+from netrel.gates.conditions import Conditions
+from netrel.gates.cycle import one_cycle, state_input
+from netrel.gates.equivalence import check_equivalence
+from netrel.gates.redundancy import machine_of, reduce_netlist
+from netrel.model.gate import STORING
+from netrel.model.gate_type import GateType
+from netrel.model.names import copy_origins, uncopied
+from netrel.model.netlist import Netlist
+from netrel.model.structure import stored_bits
+from netrel.model.verdict import Injection, Verification
+from netrel.model.workload import Workload
+
+_SCREENING_PATTERNS = 1 << 15
+_SMALL = 150  # exposed elements, which SAT decides sooner than Numba loads
+_WARM_UP = 32  # cycles
 
 
-def _difference(noun: str, first: tuple[str, ...], second: tuple[str, ...]) -> str | None:
-    for which, has, lacks in (("first", first, set(second)), ("second", second, set(first))):
-        if extra := [name for name in has if name not in lacks]:
-            return f"only the {which} netlist has {noun} {listing(extra)}"
-    return None
-
-
-def verify(original: Netlist, hardened: Netlist) -> Verification:
+def verify(original: Netlist, hardened: Netlist, conditions: Conditions, runs: int, cycles: int) -> Verification:
     equivalence = check_equivalence(original, hardened)
-    exposed = set(reduce_netlist(hardened).exposed)
-    origins = origins_of(hardened)
+    shows = _single_faults(hardened, conditions)
     # An element is masked if it lives on in the hardened netlist, and everything that stands for it is.
-    harmless: dict[str, bool] = {}
-    for net, gate in hardened.gates.items():
-        name = net if net in original.gates else origins.get(net)
-        if name and (gate.type is not GateType.VOTER or original.gates.get(name) == gate):
-            harmless[name] = harmless.get(name, True) and net not in exposed
-    masked = {net for net in original.gates if equivalence.equivalent and harmless.get(net)}
+    verdicts: dict[str, set[bool | None]] = {}
+    for net in hardened.elements:
+        name = net if net in original.gates else uncopied(net)
+        is_added_voter = hardened.gates[net].type is GateType.VOTER and name not in original.voters
+        if name in original.gates and not is_added_voter:
+            verdicts.setdefault(name, set()).add(shows.get(net, False))
+    controls = reduce_netlist(original).controls.untouched
+    masked = {
+        net for net, each in verdicts.items() if equivalence.equivalent and each == {False} and net not in controls
+    }
+    unmasked = tuple(net for net in original.elements if net not in masked)
+    designs = (("original", original), ("hardened", hardened)) if runs else ()
     return Verification(
         equivalence.equivalent,
         equivalence.reason,
         equivalence.counterexample,
-        masked=tuple(net for net in original.gates if net in masked),
-        unmasked=tuple(net for net in original.gates if net not in masked),
+        masked=tuple(net for net in original.elements if net in masked),
+        unmasked=unmasked,
+        undecided=tuple(net for net in unmasked if True not in verdicts.get(net, ()) and net not in controls),
+        useless_voters=tuple(
+            net for net in hardened.voters if any(shows.get(pin) for pin in hardened.gates[net].inputs)
+        ),
+        injections=tuple(
+            each for name, netlist in designs for each in _inject(name, netlist, conditions, runs, cycles)
+        ),
     )
+
+
+def _single_faults(netlist: Netlist, conditions: Conditions) -> dict[str, bool | None]:
+    """Whether a fault in each exposed element can show: by an example from simulation, or else by SAT."""
+    reduction = reduce_netlist(netlist)
+    circuit, nets = reduction.for_single_faults, reduction.exposed
+    sites = np.array([circuit.node_of[net] for net in nets], np.int32)
+    seen: Any = np.zeros(len(nets), np.bool_)
+    if len(nets) > _SMALL:
+        sampling = Sampling(_SCREENING_PATTERNS, jobs=conditions.jobs, scheduler=conditions.scheduler)
+        seen = find_activities(Question(circuit, sites, Workload()), "sample", sampling)[0].low.any(axis=1)
+    answers = can_show(circuit, sites[~seen].tolist())
+    return {net: answers.get(site, True) for net, site in zip(nets, sites.tolist(), strict=True)}
+
+
+def _inject(design: str, netlist: Netlist, conditions: Conditions, runs: int, cycles: int) -> list[Injection]:
+    """Every flip-flop keeps its own value here, so that a copy which stays wrong is seen."""
+    from netrel.engines.injection import upset_runs  # Numba is slow to import
+
+    reduction = reduce_netlist(netlist)
+    tripled_outputs = {
+        name: reduction.cycle.gates[net].inputs
+        for name, net in reduction.cycle.outputs.items()
+        if net in reduction.cycle.outside_voters
+    }
+    cycle = one_cycle(netlist, reduction.controls, {}, tripled_outputs)
+    circuit = CircuitCompiler(cycle.gates).compile([*cycle.outputs.values(), *cycle.next_states.values()])
+    machine = machine_of(netlist, cycle, circuit, reduction.controls, _WARM_UP)
+    workload = replace(conditions, cycles=_WARM_UP).workload_for(reduction)
+    sampling = replace(conditions.sampling(netlist, 0), patterns=runs)
+    copies, leaders = copy_origins(netlist.gates), stored_bits(netlist)
+    groups: dict[str, list[int]] = {}
+    for net in netlist.elements:
+        gate = netlist.gates[net]
+        site = state_input(leaders[net]) if net in leaders else net
+        if site in circuit.node_of and net not in reduction.controls.outside and gate.type is not GateType.VOTER:
+            group = "triplicated " * (net in copies) + ("flip-flops" if gate.type in STORING else "gates")
+            groups.setdefault(group, []).append(circuit.node_of[site])
+
+    def run(group: str, sites: Sequence[int]) -> Injection:
+        counts = upset_runs(machine, workload, np.array(sites, np.int32), cycles, sampling).tolist()
+        return Injection(design, group, len(sites), sampling.whole_patterns, tuple(counts[0]), tuple(counts[1]))
+
+    return [run(group, sites) for group, sites in sorted(groups.items())]

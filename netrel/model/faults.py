@@ -1,15 +1,16 @@
 """Which fault probabilities apply to which element."""
 
 from collections import Counter
-from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
 
 from netrel.model.errors import InputError, locate, suggestion
-from netrel.model.gate import GateType, type_named
+from netrel.model.gate_type import PLAIN_TYPES, GateType, type_named
 from netrel.model.names import glob_pattern
-from netrel.model.netlist import Netlist, origins_of
+from netrel.model.netlist import Netlist, design_of
 from netrel.model.network import ContactNetwork, replaced_contacts
 from netrel.model.probability import DEFAULT_FAULT, NEVER_FAILS, StuckAt
+from netrel.model.structure import origins_of
 
 
 @dataclass(frozen=True)
@@ -29,17 +30,29 @@ class FaultRule:
 
 @dataclass(frozen=True)
 class FaultModel:
-    """A default, the voters' own probability, and rules that override both."""
+    """A default, the voters' own probability, and rules that override both.
+
+    With `flips`, an element that fails inverts its output instead of sticking.
+    """
 
     default: StuckAt = DEFAULT_FAULT
     voter: StuckAt | None = None
     rules: Sequence[FaultRule] = ()
+    flips: bool = False
+
+    def acting(self, fault: StuckAt) -> StuckAt:
+        """Within one evaluation, to flip with probability p is to be stuck at each value with probability p."""
+        if not self.flips:
+            return fault
+        if (p := fault.p0 + fault.p1) > 0.5:
+            raise InputError(f"an element flips with probability {p:g}, but the most that can be analysed is 1/2")
+        return StuckAt(p, p)
 
     @property
     def added_voter(self) -> StuckAt:
         """The probabilities of a voter that hardening adds."""
         stated = [rule.fault for rule in self.rules if type_named(rule.selector) is GateType.VOTER]
-        return stated[-1] if stated else self.voter or NEVER_FAILS
+        return self.acting(stated[-1] if stated else self.voter or NEVER_FAILS)
 
     def assign(self, netlist: Netlist) -> tuple[dict[str, StuckAt], list[str]]:
         """Give every element its probabilities. Also returns warnings about rules that select nothing.
@@ -48,17 +61,33 @@ class FaultModel:
         A copy answers to its original's name. A voter has taken over that name, so only its type selects it.
         """
         gates = netlist.gates
-        ordinary = [net for net, gate in gates.items() if gate.type is not GateType.VOTER] if self.rules else []
-        selection = _Selection(self.rules, ordinary, origins_of(netlist), type_named)
+        if not self.rules:
+            selection = _Selection((), (), {}, type_named)
+        else:
+            library = design_of(netlist).library
+            cells = {"LOGIC", "LATCH", *(library.cells if library else ())}
+            ordinary = [net for net in netlist.elements if gates[net].type is not GateType.VOTER]
+            rules = [each for rule in self.rules for each in _in_netlist_terms(rule, netlist, cells)]
+            selection = _Selection(
+                rules, ordinary, origins_of(netlist), lambda word: word if word in cells else type_named(word)
+            )
         if selection.unknown:
             raise _unknown_selector(selection.unknown[0], netlist)
         by_name, by_type = selection.by_name, selection.by_type
         faults = {}
         for net, gate in gates.items():
-            if gate.type is GateType.VOTER:
+            if gate.free:
+                faults[net] = NEVER_FAILS
+            elif gate.type is GateType.VOTER:
                 faults[net] = by_type.get(gate.type) or self.voter or gate.fault or NEVER_FAILS
+            elif self.rules:
+                stated = by_name.get(net) or by_type.get(gate.kind) or by_type.get(gate.type)
+                faults[net] = stated or gate.fault or self.default
             else:
-                faults[net] = by_name.get(net) or by_type.get(gate.type) or gate.fault or self.default
+                faults[net] = gate.fault or self.default
+        if self.flips:
+            acting = {fault: self.acting(fault) for fault in set(faults.values())}
+            faults = {net: acting[fault] for net, fault in faults.items()}
         return faults, selection.warnings
 
     def assign_contacts(self, network: ContactNetwork) -> tuple[dict[str, StuckAt], list[str]]:
@@ -76,6 +105,14 @@ class FaultModel:
             for name, each in network.contacts.items()
         }
         return faults, selection.warnings
+
+
+def _in_netlist_terms(rule: FaultRule, netlist: Netlist, cells: Collection[str]) -> list[FaultRule]:
+    """A glob also selects the library cells that it matches, if it is given as a type or matches no net."""
+    matches = glob_pattern(rule.selector).fullmatch
+    if rule.is_glob and (rule.is_type or not any(map(matches, netlist.gates))):
+        return [replace(rule, selector=cell, is_type=True) for cell in sorted(filter(matches, cells))] or [rule]
+    return [rule]
 
 
 class _Selection:
@@ -119,19 +156,23 @@ def describe_faults(
     counts: Counter[StuckAt], default: StuckAt, noun: str, ways: Sequence[str] = ("at 0", "at 1")
 ) -> str:
     usual = next(iter(counts)) if len(counts) == 1 else default
-    chances = f"stuck {ways[0]} with probability {usual.p0:g} and {ways[1]} with {usual.p1:g}"
+    chances = f"inverted with probability {usual.p0:g}"
+    if ways:
+        chances = f"stuck {ways[0]} with probability {usual.p0:g} and {ways[1]} with {usual.p1:g}"
     others = counts.total() - counts[usual]
     if others and not counts[usual]:
-        return f"each {noun} is stuck {ways[0]} or {ways[1]} with its own stated probabilities"
+        return (
+            f"each {noun} is {f'stuck {ways[0]} or {ways[1]}' if ways else 'inverted'} with its own stated probability"
+        )
     return f"each {noun} is {chances}" + (f", except {others:,} with their own" if others else "")
 
 
 def _unknown_selector(rule: FaultRule, netlist: Netlist) -> InputError:
     if rule.is_type:
-        cause = f"'{rule.selector}' is not a gate type{suggestion(rule.selector, GateType)}"
+        cause = f"'{rule.selector}' is not a gate type{suggestion(rule.selector, PLAIN_TYPES)}"
     elif rule.selector in netlist.inputs:
         cause = f"'{rule.selector}' is an input, and inputs do not fail; put a BUF behind it to model that"
     else:
-        hint = suggestion(rule.selector, [*netlist.gates, *GateType])
+        hint = suggestion(rule.selector, [*netlist.gates, *PLAIN_TYPES])
         cause = f"no element or gate type is named '{rule.selector}'{hint}"
     return InputError(cause, rule.file, rule.line)

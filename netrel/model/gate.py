@@ -1,114 +1,95 @@
-"""Gates: their types, their pin counts, and their definitions in plain AND, OR, XOR and NOT."""
+"""One element of a netlist."""
 
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
-from enum import StrEnum
-from functools import cache
+from typing import Any
 
+from netrel.model.cell import Cell, Register, Storage, logic_cell, register_cell
+from netrel.model.function import of_type, plain_type
+from netrel.model.gate_type import Function, GateType
 from netrel.model.probability import StuckAt
 
+GATE_AREA = 1
+VOTER_AREA = 4  # three ANDs and an OR
+STORING = (GateType.DFF, GateType.LATCH)
 
-class GateType(StrEnum):
-    """What an element computes.
-
-    MUX(s, a, b) is a where s is 1, else b. DFF is a flip-flop on the one implicit clock. VOTER is a
-    three-input majority that counts as redundancy: it has its own area and its own fault probability.
-    """
-
-    AND = "AND"
-    OR = "OR"
-    NAND = "NAND"
-    NOR = "NOR"
-    XOR = "XOR"
-    XNOR = "XNOR"
-    NOT = "NOT"
-    BUF = "BUF"
-    MAJ = "MAJ"
-    MUX = "MUX"
-    CONST0 = "CONST0"
-    CONST1 = "CONST1"
-    DFF = "DFF"
-    VOTER = "VOTER"
+_PLAIN_STORAGE = register_cell(Register()).outputs["Q"]
 
 
 @dataclass(frozen=True, slots=True)
 class Gate:
-    """One element that can fail, named by the net that it drives."""
+    """One element that can fail, named by the net that it drives.
+
+    `init` is a flip-flop's first value, or None if that is unknown. A `free` gate is only wiring, such as a second
+    name for a net: it has no area and cannot fail. The fields from `cell` on are filled in by the readers.
+    A cell with several outputs is one gate for each, with one `instance` and each its own `pin`.
+    """
 
     net: str
     type: GateType
     inputs: tuple[str, ...]
     fault: StuckAt | None = None
     line: int | None = field(default=None, compare=False)
+    init: int | None = 0
+    free: bool = False
+    instance: str | None = None
+    cell: Cell | None = field(default=None, repr=False)
+    pin: str = field(default="", repr=False)
+    supplies: tuple[tuple[str, str], ...] = field(default=(), repr=False)
+
+    @property
+    def kind(self) -> str:
+        """The cell's name, or else the type."""
+        return self.cell.name if self.cell and self.type is not GateType.VOTER else self.type.value
 
 
-GATE_AREA = 1
-VOTER_AREA = 4  # three ANDs and an OR
-MAX_MAJORITY_PINS = 255  # its definition grows with the square of this
-
-_SPELLINGS = {gate_type.value: gate_type for gate_type in GateType} | {
-    "BUFF": GateType.BUF,
-    "INV": GateType.NOT,
-    "NXOR": GateType.XNOR,
-    "GND": GateType.CONST0,
-    "VDD": GateType.CONST1,
-}
-_FIXED_PINS = {
-    GateType.NOT: 1,
-    GateType.BUF: 1,
-    GateType.DFF: 1,
-    GateType.MUX: 3,
-    GateType.VOTER: 3,
-    GateType.CONST0: 0,
-    GateType.CONST1: 0,
-}
+def is_mapped(gate: Gate) -> bool:
+    return gate.cell is not None and gate.cell.area is not None
 
 
-def type_named(spelling: str) -> GateType | None:
-    return _SPELLINGS.get(spelling.upper())
+def function_of(gate: Gate) -> Function:
+    function = gate.cell.outputs[gate.pin] if gate.type is GateType.CELL and gate.cell else None
+    return function if isinstance(function, tuple) else of_type(gate.type, len(gate.inputs))
 
 
-def pin_count_problem(gate_type: GateType, pins: int) -> str | None:
-    """Say what the type takes, if `pins` is not that."""
-    fixed = _FIXED_PINS.get(gate_type)
-    if fixed is not None:
-        return None if pins == fixed else f"exactly {fixed} input{'' if fixed == 1 else 's'}"
-    if gate_type is GateType.MAJ:
-        fits = pins % 2 == 1 and 3 <= pins <= MAX_MAJORITY_PINS
-        return None if fits else f"an odd number of inputs from 3 to {MAX_MAJORITY_PINS}"
-    return None if pins else "at least 1 input"
+def cell_of_flip_flop(gate: Gate) -> tuple[Cell, Storage]:
+    storage = gate.cell.outputs[gate.pin] if gate.cell else _PLAIN_STORAGE
+    assert isinstance(storage, Storage)
+    return gate.cell or register_cell(Register()), storage
 
 
-Step = tuple[GateType, tuple[int, ...]]
+def rewired(gate: Gate, net: str, inputs: tuple[str, ...], instance: str | None) -> Gate:
+    """Several times quicker than dataclasses.replace."""
+    return Gate(
+        net,
+        gate.type,
+        inputs,
+        gate.fault,
+        gate.line,
+        gate.init,
+        gate.free,
+        instance,
+        gate.cell,
+        gate.pin,
+        gate.supplies,
+    )
 
 
-@cache
-def definition(gate_type: GateType, pins: int) -> tuple[Step, ...]:
-    """Spell a MUX, MAJ, VOTER or wide XOR or XNOR in simpler gates.
+def logic_gate(net: str, inputs: Sequence[str], function: Function, **fields: Any) -> Gate:
+    """A gate of a plain type if one computes the function, and otherwise one with a cell of its own."""
+    if gate_type := plain_type(function, len(inputs)):
+        return Gate(net, gate_type, tuple(inputs), **fields)
+    return Gate(net, GateType.CELL, tuple(inputs), cell=logic_cell(function, len(inputs)), pin="Y", **fields)
 
-    Operands below `pins` are the gate's own inputs, and operand `pins + k` is the result of step k. The
-    last step gives the gate's value. Written .bench files hold these steps, so they must never change.
-    """
-    steps: list[Step] = []
 
-    def step(step_type: GateType, *operands: int) -> int:
-        steps.append((step_type, operands))
-        return pins + len(steps) - 1
+def register_gate(net: str, register: Register, pins: Mapping[str, str], **fields: Any) -> Gate:
+    if register == Register():
+        return Gate(net, GateType.DFF, (pins["D"],), **fields)
+    cell, gate_type = register_cell(register), GateType.LATCH if register.is_latch else GateType.DFF
+    return Gate(net, gate_type, tuple(pins[pin] for pin in cell.inputs), cell=cell, pin="Q", **fields)
 
-    if gate_type is GateType.MUX:
-        step(GateType.OR, step(GateType.AND, 0, 1), step(GateType.AND, step(GateType.NOT, 0), 2))
-    elif gate_type in (GateType.XOR, GateType.XNOR):
-        parity = 0
-        for pin in range(1, pins - 1):
-            parity = step(GateType.XOR, parity, pin)
-        step(gate_type, parity, pins - 1)
-    elif pins == 3:
-        step(GateType.OR, step(GateType.AND, 0, 1), step(GateType.AND, 0, 2), step(GateType.AND, 1, 2))
-    else:
-        needed = pins // 2 + 1
-        at_least = {1: 0}  # k -> "k or more of the pins so far are 1", for each k that can still matter
-        for pin in range(1, pins):
-            before, at_least = at_least, {}
-            for count in range(max(1, needed - (pins - 1 - pin)), min(needed, pin + 1) + 1):
-                with_pin = pin if count == 1 else step(GateType.AND, before[count - 1], pin)
-                at_least[count] = step(GateType.OR, before[count], with_pin) if count in before else with_pin
-    return tuple(steps)
+
+def cell_gate(net: str, cell: Cell, pin: str, inputs: Sequence[str], **fields: Any) -> Gate:
+    output = cell.outputs[pin]
+    gate_type = GateType.CELL if isinstance(output, tuple) else GateType.LATCH if output.is_latch else GateType.DFF
+    return Gate(net, gate_type, tuple(inputs), cell=cell, pin=pin, **fields)

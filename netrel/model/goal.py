@@ -48,3 +48,11 @@ class Area:
     before: float
     added: float
     added_lower_bound: float | None = None
+
+
+@dataclass(frozen=True)
+class CurvePoint:
+    """The first-order error that an added area buys. Multiple faults are not in it."""
+
+    added: float
+    first_order: float

@@ -1,16 +1,19 @@
 """Names for added nets: predictable, and never one that is taken."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+
+MISMATCH = "tmr_mismatch"  # the output that says when copies disagree
 
 _COPY = re.compile(r"(.+)_tmr([012])(?:_([0-9]{1,9}))?")
 
 
 class NamePool:
-    """Hands out names that differ from all others even in case, which some tools ignore."""
+    """Hands out names that differ from all others even in case, which some tools ignore, unless `exact`."""
 
-    def __init__(self, taken: Iterable[str]) -> None:
-        self._taken = {name.lower() for name in taken}
+    def __init__(self, taken: Iterable[str], exact: bool = False) -> None:
+        self._key: Callable[[str], str] = str if exact else str.lower
+        self._taken = set(map(self._key, taken))
 
     def fresh(self, wanted: str) -> str:
         return self.fresh_group([wanted])[0]
@@ -18,7 +21,7 @@ class NamePool:
     def fresh_group(self, wanted: Sequence[str]) -> list[str]:
         """Take all of `wanted`, with one shared suffix `_2`, `_3`, ... if any is in use."""
         names, attempt = list(wanted), 1
-        while not self._taken.isdisjoint(lowered := [name.lower() for name in names]):
+        while not self._taken.isdisjoint(lowered := list(map(self._key, names))):
             attempt += 1
             names = [f"{name}_{attempt}" for name in wanted]
         self._taken.update(lowered)
@@ -26,6 +29,12 @@ class NamePool:
 
     def copies(self, net: str) -> list[str]:
         return self.fresh_group([f"{net}_tmr{index}" for index in range(3)])
+
+
+def uncopied(net: str) -> str:
+    """The original's name if this is named as a copy, and otherwise the name itself."""
+    match = _COPY.fullmatch(net)
+    return match[1] if match else net
 
 
 def copy_origins(nets: Iterable[str]) -> dict[str, str]:

@@ -1,14 +1,17 @@
 """The gate netlist."""
 
+from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
+from netrel.model.design import Design
 from netrel.model.errors import InputError, counted, listing, locate, suggestion
-from netrel.model.gate import GATE_AREA, VOTER_AREA, Gate, GateType, pin_count_problem
-from netrel.model.names import copy_origins
+from netrel.model.gate import GATE_AREA, STORING, VOTER_AREA, Gate, is_mapped
+from netrel.model.gate_type import GateType, pin_count_problem
+from netrel.model.mapping import unit_area
 from netrel.model.probability import StuckAt, check_probability
 
 if TYPE_CHECKING:
@@ -28,16 +31,16 @@ class Source:
 class Netlist:
     """An immutable circuit of gates and flip-flops.
 
-    A net is a name. It is driven by one input or by one gate, and a gate is known by the net it drives.
+    A net is a name. It is driven by one input, gate or black box, and a gate is known by the net it drives.
     The constructor raises `InputError` unless all of this holds:
 
     - There is an output, every gate has a pin count that suits its type, and no net has two drivers.
-    - Every loop passes through a flip-flop.
+    - Every loop passes through a flip-flop, a latch or a black box.
     - Every net that reaches an output or a flip-flop has a driver. Dead logic may read undriven nets.
 
     `outputs` may repeat a net or name an input. `gates` keeps the order given, and equal gates are never
-    merged, since that would undo redundancy. `input_probabilities` and `default_fault` hold what a file
-    says about its own use; arguments to an analysis override them.
+    merged, since that would undo redundancy. `flip_flops` includes latches. `input_probabilities` and
+    `default_fault` hold what a file says about its own use; arguments to an analysis override them.
     """
 
     def __init__(
@@ -50,6 +53,7 @@ class Netlist:
         input_probabilities: Mapping[str, float] | None = None,
         default_fault: StuckAt | None = None,
         _source: Source | None = None,
+        _design: Design | None = None,
     ) -> None:
         self.name = name
         self.inputs = tuple(inputs)
@@ -57,37 +61,52 @@ class Netlist:
         self.input_probabilities: Mapping[str, float] = MappingProxyType(dict(input_probabilities or {}))
         self.default_fault = default_fault
         self._source = _source or Source()
+        self._design = _design or Design()
         self._gates = self._index(gates)
         self.gates: Mapping[str, Gate] = MappingProxyType(self._gates)
-        self.flip_flops = tuple(net for net, gate in self._gates.items() if gate.type is GateType.DFF)
+        self.flip_flops = tuple(net for net, gate in self._gates.items() if gate.type in STORING)
         self.voters = tuple(net for net, gate in self._gates.items() if gate.type is GateType.VOTER)
         self._check_input_probabilities()
         self._order, undriven = self._sort()
         self.warnings = (*self._source.warnings, *self._check_undriven(undriven))
 
     def __repr__(self) -> str:
-        sizes = f"{len(self.inputs)} inputs, {len(self.outputs)} outputs, {len(self.gates)} elements"
+        sizes = f"{len(self.inputs)} inputs, {len(self.outputs)} outputs, {len(self.elements)} elements"
         return f"<Netlist {self.name!r}: {sizes}>"
 
-    @property
-    def area(self) -> int:
-        """1 for each gate and flip-flop, and 4 for each voter."""
-        return GATE_AREA * (len(self.gates) - len(self.voters)) + VOTER_AREA * len(self.voters)
+    @cached_property
+    def elements(self) -> tuple[str, ...]:
+        """The nets of the gates and flip-flops that can fail: all but the free ones."""
+        return tuple(net for net, gate in self._gates.items() if not gate.free)
+
+    @cached_property
+    def area(self) -> float:
+        """The library's areas if there is one. Otherwise 1 for each gate and flip-flop, and 4 for each voter."""
+        total = sum(areas_of(self).values()) + sum(box.area or 0 for box in self._design.boxes)
+        return round(total, 6) if self._design.library else round(total)
+
+    @cached_property
+    def depth(self) -> int:
+        """The most elements on a path between ports or flip-flops. A voter counts as one."""
+        levels: dict[str, int] = {}
+        for gate in self._order[len(self.flip_flops) :]:
+            levels[gate.net] = max([levels.get(pin, 0) for pin in gate.inputs], default=0) + (not gate.free)
+        return max(levels.values(), default=0)
 
     @cached_property
     def graph(self) -> "nx.DiGraph":
         """A frozen networkx graph with a node for each net and an edge from each pin's net to its gate.
 
-        Nodes have `type` (a gate type, "INPUT" or "UNDRIVEN"), `inputs` in pin order, and `output`.
+        Nodes have `type` (a gate type, "INPUT", "BLACK_BOX" or "UNDRIVEN"), `inputs` in pin order, and `output`.
         """
         import networkx as nx
 
         graph = nx.DiGraph(name=self.name)
         outputs = set(self.outputs)
-        inputs = set(self.inputs)
+        sources = dict.fromkeys(self._design.box_outputs, "BLACK_BOX") | dict.fromkeys(self.inputs, "INPUT")
         for net in nets_of(self):
             gate = self._gates.get(net)
-            kind = gate.type.value if gate else "INPUT" if net in inputs else "UNDRIVEN"
+            kind = gate.type.value if gate else sources.get(net, "UNDRIVEN")
             graph.add_node(net, type=kind, inputs=gate.inputs if gate else (), output=net in outputs)
         graph.add_edges_from((pin, net) for net, gate in self._gates.items() for pin in gate.inputs)
         return nx.freeze(graph)
@@ -102,14 +121,20 @@ class Netlist:
             if net in input_lines:
                 raise self._error(f"input '{net}' is declared twice{_also(input_lines[net])}; remove one", line)
             input_lines[net] = line
+        others = dict.fromkeys(self._design.box_outputs, "a black box's output") | dict.fromkeys(
+            self.inputs, "an input"
+        )
         indexed: dict[str, Gate] = {}
+        suitable = set()
         for gate in gates:
-            if wanted := pin_count_problem(gate.type, len(gate.inputs)):
-                cause = f"{gate.type} gate '{gate.net}' has {counted(len(gate.inputs), 'input')}"
-                raise self._error(f"wrong pin count: {cause}, but takes {wanted}", gate.line)
-            if gate.net in input_lines:
-                cause = f"net '{gate.net}' is driven twice: it is also an input{_also(input_lines[gate.net])}"
-                raise self._error(f"{cause}; rename or remove one", gate.line)
+            if gate.cell is None and (shape := (gate.type, len(gate.inputs))) not in suitable:
+                if wanted := pin_count_problem(*shape):
+                    cause = f"{gate.type} gate '{gate.net}' has {counted(len(gate.inputs), 'input')}"
+                    raise self._error(f"wrong pin count: {cause}, but takes {wanted}", gate.line)
+                suitable.add(shape)
+            if gate.net in others:
+                cause = f"net '{gate.net}' is driven twice: it is also {others[gate.net]}"
+                raise self._error(f"{cause}{_also(input_lines.get(gate.net))}; rename or remove one", gate.line)
             if gate.net in indexed:
                 cause = f"net '{gate.net}' is driven twice{_also(indexed[gate.net].line)}"
                 raise self._error(f"{cause}; rename or remove one gate", gate.line)
@@ -127,16 +152,24 @@ class Netlist:
 
     def _sort(self) -> tuple[tuple[Gate, ...], dict[str, Gate]]:
         """Order the gates depth first, and find each undriven net with a gate that reads it."""
-        done = {*self.inputs, *self.flip_flops}
+        done = {*sources_of(self), *self.flip_flops}
         order = [self._gates[net] for net in self.flip_flops]
+        doubtful = list(order)
         for root, gate in self._gates.items():
             if root in done:
+                continue
+            if done.issuperset(gate.inputs):
+                done.add(root)
+                order.append(gate)
                 continue
             path = {root: iter(gate.inputs)}  # the gates being visited, each with its unseen pins
             stack = [root]
             while stack:
                 for pin in path[stack[-1]]:
-                    if pin in done or pin not in self._gates:
+                    if pin in done:
+                        continue
+                    if pin not in self._gates:
+                        doubtful.append(self._gates[stack[-1]])
                         continue
                     if pin in path:
                         raise self._loop_error(stack[stack.index(pin) :][::-1])
@@ -149,9 +182,8 @@ class Netlist:
                     done.add(net)
                     order.append(self._gates[net])
         undriven: dict[str, Gate] = {}
-        for gate in self._gates.values():
-            if not done.issuperset(gate.inputs):
-                undriven.update((pin, gate) for pin in gate.inputs if pin not in done and pin not in undriven)
+        for gate in sorted(doubtful, key=lambda gate: gate.line or 0):
+            undriven.update((pin, gate) for pin in gate.inputs if pin not in done and pin not in undriven)
         return tuple(order), undriven
 
     def _loop_error(self, loop: list[str]) -> InputError:
@@ -161,7 +193,7 @@ class Netlist:
         return self._error(f"combinational loop: {path}; break it or put a flip-flop in it", lines[first])
 
     def _check_undriven(self, undriven: dict[str, Gate]) -> list[str]:
-        inputs = set(self.inputs)
+        inputs = set(sources_of(self))
         mend = "declare it as an input or drive it with a gate"
         for position, net in enumerate(self.outputs):
             if net not in self._gates and net not in inputs:
@@ -170,7 +202,8 @@ class Netlist:
                 raise self._error(f"output '{net}' is undriven{hint}; {mend}", line)
         if not undriven:
             return []
-        reaches = {self._gates[net].inputs[0]: f"flip-flop '{net}'" for net in self.flip_flops}
+        reaches = dict.fromkeys((net for net in self._design.box_inputs if net in self._gates), "a black box")
+        reaches |= {pin: f"flip-flop '{net}'" for net in self.flip_flops for pin in self._gates[net].inputs}
         reaches |= {net: f"output '{net}'" for net in self.outputs}
         for gate in reversed(self._order):
             if gate.net in reaches:
@@ -192,30 +225,48 @@ def file_of(netlist: Netlist) -> str | None:
     return netlist._source.file
 
 
+def design_of(netlist: Netlist) -> Design:
+    return netlist._design
+
+
+def sources_of(netlist: Netlist) -> list[str]:
+    """The inputs, and what black boxes drive."""
+    return list(dict.fromkeys([*netlist.inputs, *netlist._design.box_outputs]))
+
+
 def nets_of(netlist: Netlist) -> Iterator[str]:
     """Every net once, undriven ones too."""
-    pins = (pin for gate in netlist.gates.values() for pin in gate.inputs)
-    return iter(dict.fromkeys([*netlist.inputs, *netlist.gates, *pins]))
+    nets = dict.fromkeys([*sources_of(netlist), *netlist.gates, *netlist._design.box_inputs])
+    return iter(nets | {pin: None for gate in netlist.gates.values() for pin in gate.inputs if pin not in nets})
 
 
-def origins_of(netlist: Netlist) -> dict[str, str]:
-    """Map each copy that hardening made to the name of the gate that it copies."""
-    if not netlist.voters:
-        return {}
-    ordinary = {*netlist.inputs, *netlist.gates} - set(netlist.voters)
-    return {copy: origin for copy, origin in copy_origins(netlist.gates).items() if origin not in ordinary}
+def instances_of(netlist: Netlist) -> dict[str, list[Gate]]:
+    """The gates of each instance that drives several nets, under each of those nets."""
+    instances: dict[str, list[Gate]] = {}
+    for gate in netlist.gates.values():
+        if gate.instance and gate.cell and len(gate.cell.outputs) > 1:
+            instances.setdefault(gate.instance, []).append(gate)
+    return {gate.net: gates for gates in instances.values() if len(gates) > 1 for gate in gates}
 
 
-def with_gates(netlist: Netlist, gates: Iterable[Gate]) -> Netlist:
-    """The same ports, name and stated probabilities around other gates."""
-    return Netlist(
-        netlist.inputs,
-        netlist.outputs,
-        gates,
-        name=netlist.name,
-        input_probabilities=netlist.input_probabilities,
-        default_fault=netlist.default_fault,
-    )
+def areas_of(netlist: Netlist) -> dict[str, float]:
+    """An instance's area is shared evenly among its outputs."""
+    library = netlist._design.library
+    if library is None:
+        voter = GateType.VOTER
+        return {
+            net: 0 if gate.free else VOTER_AREA if gate.type is voter else GATE_AREA
+            for net, gate in netlist.gates.items()
+        }
+    shares = Counter({net: len(gates) for net, gates in instances_of(netlist).items()})
+    unit = unit_area(library) if not all(each.free or is_mapped(each) for each in netlist.gates.values()) else 0.0
+
+    def area(gate: Gate) -> float:
+        if gate.cell and gate.cell.area is not None:
+            return gate.cell.area / (shares[gate.net] or 1)
+        return 0 if gate.free else unit * (VOTER_AREA if gate.type is GateType.VOTER else GATE_AREA)
+
+    return {net: area(gate) for net, gate in netlist.gates.items()}
 
 
 def _line_at(lines: Sequence[int], position: int) -> int | None:

@@ -72,3 +72,22 @@ class ErrorFigure:
     high: float
     first_order: float
     kind: Literal["exact", "bounded", "sampled"]
+
+
+@dataclass(frozen=True, slots=True)
+class FailureRate:
+    """Failures in 10^9 hours and the mean hours between them, each with the error's limits. None is never."""
+
+    clock_hz: float
+    fit: float
+    fit_low: float
+    fit_high: float
+    mtbf_hours: float | None
+    mtbf_hours_low: float | None
+    mtbf_hours_high: float | None
+
+    @classmethod
+    def of(cls, error: ErrorFigure, clock_hz: float) -> "FailureRate":
+        rate, low, high = (each * clock_hz * 3600 for each in (error.value, error.low, error.high))
+        hours = (1 / each if each > 1e-300 else None for each in (rate, high, low))
+        return cls(clock_hz, rate * 1e9, low * 1e9, high * 1e9, *hours)

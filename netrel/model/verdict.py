@@ -1,4 +1,4 @@
-"""What a proof found."""
+"""What a proof, or a fault-injection run, found."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -14,8 +14,31 @@ class Equivalence:
 
 
 @dataclass(frozen=True)
+class Injection:
+    """Sampled runs, each with one of `sites` elements of a `group` inverted for one cycle.
+
+    Entry k of `wrong_outputs` counts the runs in which an output was wrong within k + 1 cycles, and entry k of
+    `wrong_state` those in which a flip-flop, or one copy of it, was still wrong after them.
+    """
+
+    design: str
+    group: str
+    sites: int
+    runs: int
+    wrong_outputs: tuple[int, ...]
+    wrong_state: tuple[int, ...]
+
+
+@dataclass(frozen=True)
 class Verification(Equivalence):
-    """`masked` holds the original's elements whose single faults are proven harmless, `unmasked` the rest."""
+    """`masked` holds the original's elements whose single faults are proven harmless, and `unmasked` the rest.
+
+    Of the rest, `undecided` are those for which no harmful case was found either. `useless_voters` are voters that a
+    single fault gets past, which means that redundancy has been lost.
+    """
 
     masked: tuple[str, ...]
     unmasked: tuple[str, ...]
+    undecided: tuple[str, ...] = ()
+    useless_voters: tuple[str, ...] = ()
+    injections: tuple[Injection, ...] = ()

@@ -28,10 +28,18 @@ class Workload:
 
     probabilities: Mapping[str, float] = field(default_factory=dict)
     vectors: VectorList | None = None
+    origin: str | None = None  # in words, if the probabilities were measured
+    warnings: tuple[str, ...] = ()
+
+    @property
+    def names(self) -> set[str]:
+        return {*self.probabilities, *(self.vectors.names if self.vectors else ())}
 
     def in_words(self, inputs: Iterable[str], state: str = "1") -> str:
         if self.vectors:
             return f"a weighted list of {counted(len(self.vectors.weights), 'vector')}"
+        if self.origin:
+            return f"taken as independent, with probabilities from {self.origin}"
         others = sum(self.probabilities.get(net, 0.5) != 0.5 for net in inputs)
         exceptions = f", except {others:,} with their own" if others else ""
         return f"independent; each is {state} with probability 1/2{exceptions}"

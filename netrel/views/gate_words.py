@@ -1,20 +1,23 @@
 """What is said of a gate netlist, in the terminal and on a page alike."""
 
+from dataclasses import replace
+
 from netrel.gates.analysis import Activity, Analysis
 from netrel.gates.hardening import Hardening
 from netrel.model.errors import counted
-from netrel.model.netlist import Netlist
+from netrel.model.netlist import Netlist, design_of
 from netrel.model.verdict import Verification
 from netrel.views import figures
 from netrel.views.figures import Fact, Listing
 
 
 def summary(netlist: Netlist) -> str:
-    gates = len(netlist.gates) - len(netlist.flip_flops) - len(netlist.voters)
+    gates = len(netlist.elements) - len(netlist.flip_flops) - len(netlist.voters)
     sizes = [counted(len(netlist.inputs), "input"), counted(len(netlist.outputs), "output"), counted(gates, "gate")]
     optional = ((netlist.flip_flops, "flip-flop"), (netlist.voters, "voter"))
     sizes += [counted(len(nets), noun) for nets, noun in optional if nets]
-    return f"{netlist.name}: {', '.join(sizes)}"
+    boxes = sum(box.signals for box in design_of(netlist).boxes)
+    return f"{netlist.name}: {', '.join(sizes)}" + f", {boxes:,} black box{'es' * (boxes > 1)}" * bool(boxes)
 
 
 def standing(analysis: Analysis) -> str:
@@ -29,10 +32,19 @@ def engine_text(analysis: Analysis) -> str:
     return f"{analysis.engine}: activities are exact{rest}"
 
 
+def _rate(title: str, analysis: Analysis) -> list[Fact]:
+    if (rate := analysis.rate) is None:
+        return []
+    fit = replace(analysis.error, value=rate.fit, low=rate.fit_low, high=rate.fit_high)
+    mtbf = "no failures" if rate.mtbf_hours is None else f"MTBF {figures.number(rate.mtbf_hours)} hours"
+    least = f", at least {figures.lower(rate.mtbf_hours_low)}" if rate.mtbf_hours_low and fit.kind != "exact" else ""
+    return [(title, f"{figures.error_text(fit)}; {mtbf}{least}")]
+
+
 def _conditions(analysis: Analysis) -> list[Fact]:
     rows = figures.assumption_facts(analysis.assumptions)
     if weak := analysis.error_with_weak_voters:
-        rows.append(("", f"with voters as weak as other gates, the error is {figures.error_text(weak)}"))
+        rows.append(("Weak voters", f"with voters as weak as other gates, the error is {figures.error_text(weak)}"))
     return rows
 
 
@@ -46,6 +58,7 @@ def _activity_cells(activity: Activity) -> list[str]:
 def analysis_facts(analysis: Analysis) -> list[Fact]:
     return [
         ("Error", figures.error_text(analysis.error)),
+        *_rate("FIT", analysis),
         ("First order", f"{figures.number(analysis.error.first_order)} ({standing(analysis)})"),
         ("Engine", engine_text(analysis)),
         *_conditions(analysis),
@@ -68,6 +81,7 @@ def hardening_facts(hardening: Hardening) -> list[Fact]:
     voters = len(hardening.netlist.voters) - len(before.netlist.voters)
     triplicated = counted(len(hardening.triplicated), "element")
     growth = f" (+{area.added / area.before:.0%})" if area.before else ""
+    bound = area.added_lower_bound if hardening.target_met else None
     engines = [("Engine before", engine_text(before)), ("Engine after", engine_text(after))]
     return [
         figures.target_fact(hardening.target, hardening.target_met),
@@ -75,11 +89,52 @@ def hardening_facts(hardening: Hardening) -> list[Fact]:
         ("Error after" if hardening.target_met else "Reachable", figures.error_text(hardening.after)),
         *([("Why", hardening.shortfall)] if hardening.shortfall else []),
         ("Method", f"{hardening.method}: {triplicated} triplicated, {counted(voters, 'voter')}"),
-        ("Area", f"{area.before:,} + {area.added:,}{growth}"),
+        ("Area", f"{area_text(area.before)} + {area_text(area.added)}{growth}"),
+        *(
+            [("Lower bound", f"+ {area_text(bound)}, in the model: {hardening.bound_model}")]
+            if bound is not None
+            else []
+        ),
+        ("Depth", f"{before.netlist.depth:,} elements before, {after.netlist.depth:,} after"),
+        *_rate("FIT before", before),
+        *_rate("FIT after", after),
         ("Equivalent", f"yes, {hardening.proof}"),
         *([("Engine", engines[0][1])] if engines[0][1] == engines[1][1] else engines),
         *_conditions(after),
     ]
+
+
+def area_text(area: float) -> str:
+    return f"{area:,.2f}".rstrip("0").removesuffix(".")
+
+
+def curve_listings(hardening: Hardening) -> list[Listing]:
+    rows = [[area_text(point.added), figures.number(point.first_order)] for point in hardening.curve]
+    title = f"The least first-order error found for each added area ({standing(hardening.analysis_before)} activities)"
+    return [Listing(title, ["added area", "first order"], rows, 0)] if rows else []
+
+
+def injection_listings(verification: Verification) -> list[Listing]:
+    if not (injections := verification.injections):
+        return []
+    last = len(injections[0].wrong_state)
+    cycles = sorted({min(each, last) for each in (1, 2, 4, last)})
+    rows = [
+        [
+            *(each.design, each.group, f"{each.sites:,}", f"{each.wrong_outputs[-1] / each.runs:.2%}"),
+            *(f"{each.wrong_state[cycle - 1] / each.runs:.2%}" for cycle in cycles),
+        ]
+        for each in injections
+    ]
+    title = f"One upset a run, watched for {counted(last, 'cycle')} (sampled: {injections[0].runs:,} runs a row)"
+    headings = [
+        "design",
+        "upset in",
+        "sites",
+        "wrong output",
+        *(f"state wrong after {cycle}" if cycle == 1 else str(cycle) for cycle in cycles),
+    ]
+    return [Listing(title, headings, rows, 2)]
 
 
 def verification_facts(verification: Verification) -> list[Fact]:
@@ -89,8 +144,7 @@ def verification_facts(verification: Verification) -> list[Fact]:
         rows.append(("Where", " ".join(f"{net}={bit}" for net, bit in verification.counterexample.items())))
     if verification.equivalent:
         masked, unmasked = (counted(len(nets), "element") for nets in (verification.masked, verification.unmasked))
-        rows += [
-            ("Masked", f"{masked}: no single fault there can show (proven)"),
-            ("Unmasked", f"{unmasked}: no such proof"),
-        ]
+        undecided = f", and {len(verification.undecided):,} of them undecided" * bool(verification.undecided)
+        rows.append(("Masked", f"{masked}: no single fault there can show (proven)"))
+        rows.append(("Unmasked", f"{unmasked}: no such proof{undecided}"))
     return rows

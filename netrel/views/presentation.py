@@ -7,6 +7,7 @@ from netrel.contacts.analysis import NetworkAnalysis
 from netrel.contacts.hardening import NetworkHardening
 from netrel.contacts.synthesis import Synthesis
 from netrel.formats.registry import voter_parts
+from netrel.formats.table import csv_text
 from netrel.gates.analysis import Analysis
 from netrel.gates.hardening import Hardening
 from netrel.model.netlist import Netlist
@@ -39,7 +40,7 @@ def record(subject: Subject, out_format: str = "nrl") -> records.Record:
             return network_records.synthesis_record(subject)
 
 
-def account(subject: Subject, most: int = 0) -> Account:
+def account(subject: Subject, most: int = 0, with_curve: bool = False) -> Account:
     """`most` limits the elements listed; 0 lists all."""
     match subject:
         case Netlist():
@@ -48,7 +49,8 @@ def account(subject: Subject, most: int = 0) -> Account:
             listing = gate_words.element_listing(subject, most)
             return Account(gate_words.summary(subject.netlist), gate_words.analysis_facts(subject), [listing])
         case Hardening():
-            return Account(gate_words.summary(subject.analysis_before.netlist), gate_words.hardening_facts(subject))
+            title, curves = gate_words.summary(subject.analysis_before.netlist), gate_words.curve_listings(subject)
+            return Account(title, gate_words.hardening_facts(subject), curves if with_curve else [])
         case ContactNetwork():
             return Account(network_words.summary(subject), [])
         case NetworkAnalysis():
@@ -62,14 +64,30 @@ def account(subject: Subject, most: int = 0) -> Account:
             return Account(network_words.synthesis_title(subject), network_words.synthesis_facts(subject), listings)
 
 
-def report(subject: Subject, written: Sequence[Fact], most: int = 0) -> "RenderableType":
+def report(subject: Subject, written: Sequence[Fact], most: int = 0, with_curve: bool = False) -> "RenderableType":
     from netrel.views import terminal
 
-    told = account(subject, most)
+    told = account(subject, most, with_curve)
     return terminal.report(told._replace(facts=[*told.facts, *written]))
 
 
 def verification_report(verification: Verification, original: Netlist | ContactNetwork) -> "RenderableType":
     from netrel.views import terminal
 
-    return terminal.report(account(original)._replace(facts=gate_words.verification_facts(verification)))
+    facts, listings = gate_words.verification_facts(verification), gate_words.injection_listings(verification)
+    return terminal.report(Account(account(original).title, facts, listings))
+
+
+def element_table(analysis: Analysis | NetworkAnalysis) -> bytes:
+    """The elements as CSV, with each interval or pair of ends spread over two columns."""
+    rows = []
+    for element in record(analysis)["elements"]:
+        row = {key: value for key, value in element.items() if not isinstance(value, list | tuple | dict)}
+        for key, names in (
+            ("sa0_interval", ("sa0_low", "sa0_high")),
+            ("sa1_interval", ("sa1_low", "sa1_high")),
+            ("ends", ("from", "to")),
+        ):
+            row |= dict(zip(names, element.get(key, ()), strict=False))
+        rows.append(row)
+    return csv_text([list(rows[0]) if rows else ["net"], *(list(row.values()) for row in rows)]).encode()

@@ -7,7 +7,7 @@ from typing import Any
 from netrel.contacts.hardening import NetworkHardening
 from netrel.gates.analysis import Activity, Analysis, Element
 from netrel.gates.hardening import Hardening
-from netrel.model.netlist import Netlist
+from netrel.model.netlist import Netlist, design_of
 from netrel.model.probability import ErrorFigure
 from netrel.model.verdict import Verification
 
@@ -19,9 +19,11 @@ def netlist_record(netlist: Netlist) -> Record:
         "name": netlist.name,
         "inputs": len(netlist.inputs),
         "outputs": len(netlist.outputs),
-        "gates": len(netlist.gates) - len(netlist.flip_flops),
+        "gates": len(netlist.elements) - len(netlist.flip_flops),
         "flip_flops": len(netlist.flip_flops),
         "voters": len(netlist.voters),
+        "black_boxes": sum(box.signals for box in design_of(netlist).boxes),
+        "area": netlist.area,
     }
 
 
@@ -41,6 +43,7 @@ def _activity(activity: Activity) -> Record:
 def _element(element: Element) -> Record:
     record = {"net": element.net, "type": element.type, **_activity(element)}
     record |= {"p0": element.p0, "p1": element.p1, "contribution": element.contribution}
+    record |= {"exact": element.exact, "instance": element.instance}
     if element.per_output is not None:
         record["per_output"] = {output: _activity(each) for output, each in element.per_output.items()}
     return record
@@ -56,6 +59,8 @@ def analysis_record(analysis: Analysis) -> Record:
         **_method(analysis),
         "seed": analysis.seed,
         "error": _error(analysis.error),
+        "rate": analysis.rate and asdict(analysis.rate),
+        "depth": analysis.netlist.depth,
         "error_with_weak_voters": _error(analysis.error_with_weak_voters),
         "assumptions": dict(analysis.assumptions),
         "elements": [_element(element) for element in analysis.elements],
@@ -76,10 +81,15 @@ def outcome_record(hardening: Hardening | NetworkHardening) -> Record:
 
 
 def hardening_record(hardening: Hardening, voter_parts: Mapping[str, list[str]]) -> Record:
-    after = hardening.analysis_after
+    before, after = hardening.analysis_before, hardening.analysis_after
     return {
         "method": hardening.method,
         **outcome_record(hardening),
+        "bound_model": hardening.bound_model,
+        "depth": {"before": before.netlist.depth, "after": after.netlist.depth},
+        "rate": {"before": asdict(before.rate), "after": asdict(after.rate)} if before.rate and after.rate else None,
+        "curve": list(map(asdict, hardening.curve)),
+        "classic_curve": list(map(asdict, hardening.classic_curve)),
         "after_with_weak_voters": _error(after.error_with_weak_voters),
         **_method(after),
         "seed": after.seed,
@@ -102,4 +112,8 @@ def verification_record(verification: Verification) -> Record:
         "masked": len(verification.masked),
         "unmasked": len(verification.unmasked),
         "unmasked_elements": list(verification.unmasked),
+        "undecided": len(verification.undecided),
+        "undecided_elements": list(verification.undecided),
+        "useless_voters": list(verification.useless_voters),
+        "injections": list(map(asdict, verification.injections)),
     }

@@ -1,6 +1,5 @@
-"""Turn DOT into a picture with the Graphviz that pygraphviz carries, so that no system `dot` is needed."""
+"""What all pictures share: formats, shades, and the Graphviz that pygraphviz carries, so that no `dot` is needed."""
 
-import html
 import os
 import subprocess
 import sys
@@ -20,14 +19,12 @@ _SHADES = (
     (0.05, "#fdd9b0", "black"),
     (0.0, "#fff5e6", "black"),
 )
-_MAX_PNG_INCHES = 80
-_MAX_PDF_INCHES = 199  # readers refuse pages over 200
 _MAX_LABEL = 40
-_MAX_SECONDS = 300
+_MAX_SECONDS = 60
 _RENDER = """
 import sys, pygraphviz
 graph = pygraphviz.AGraph(string=sys.stdin.buffer.read().decode())
-sys.stdout.buffer.write(graph.draw(format=sys.argv[1], prog=sys.argv[2], args=sys.argv[3]))
+sys.stdout.buffer.write(graph.draw(format=sys.argv[1], prog=sys.argv[2]))
 """
 
 
@@ -65,28 +62,17 @@ def text_label(*lines: str, limit: int = _MAX_LABEL) -> str:
     return label
 
 
-def html_text(text: str) -> str:
-    """Text for use inside an HTML-like label."""
-    return html.escape(printable(text)).replace("\\", "\\\\").replace("&#x27;", "'")
-
-
 def printable(text: str) -> str:
     if text.isprintable():
         return text
     return "".join(letter if letter.isprintable() else "\N{REPLACEMENT CHARACTER}" for letter in text)
 
 
-def render(dot: str, format: str, layout: str = "dot") -> bytes:
-    return dot.encode() if format == "dot" else run_graphviz(dot, format, layout)
-
-
 def run_graphviz(dot: str, format: str, layout: str) -> bytes:
     """Lay out in a child process: C code there can be stopped, and its font warnings stay off the terminal."""
-    inches = {"png": _MAX_PNG_INCHES, "pdf": _MAX_PDF_INCHES}.get(format)
-    command = [sys.executable, "-P", "-c", _RENDER, format, layout, f"-Gsize={inches}" if inches else ""]
-    environment = {"SOURCE_DATE_EPOCH": "0", **os.environ}  # keeps the time of day out of a PDF
+    command = [sys.executable, "-P", "-c", _RENDER, format, layout]
     try:
-        done = subprocess.run(command, input=dot.encode(), capture_output=True, env=environment, timeout=_MAX_SECONDS)
+        done = subprocess.run(command, input=dot.encode(), capture_output=True, timeout=_MAX_SECONDS)
     except subprocess.TimeoutExpired:
         raise BudgetError(f"Graphviz found no layout in {_MAX_SECONDS} s; write a .dot file instead") from None
     if done.returncode or not done.stdout:

@@ -1,6 +1,5 @@
-"""A gate netlist as a Graphviz diagram."""
+"""A gate netlist as a diagram. Graphviz places it, and the gates are drawn here."""
 
-import heapq
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -8,23 +7,18 @@ import graphviz
 
 from netrel.gates.analysis import Analysis
 from netrel.gates.hardening import Hardening
-from netrel.model.gate import GateType
-from netrel.model.netlist import Netlist, origins_of
-from netrel.views import figures
+from netrel.model.gate import STORING, Gate
+from netrel.model.gate_type import GateType
+from netrel.model.netlist import Netlist, sources_of
+from netrel.model.structure import origins_of
+from netrel.views import figures, gate_symbols
+from netrel.views.excerpt import MAX_PINS_DRAWN, Chooser, Excerpt
 from netrel.views.gate_words import standing
-from netrel.views.rendering import FONT, html_text, render, shade, shade_legend, text_label
+from netrel.views.layout import Box, Layout, lay_out
+from netrel.views.rendering import FONT, GROUP_EDGE, GROUP_FILL, shade, shade_legend, text_label
+from netrel.views.scene import Element, Path, Scene, Text, box, picture, points, short, text_width
 
-# Layout time grows much faster than the number of wires, and past this nobody can follow them anyway.
-_MAX_PINS_WHOLE = 1900
-_MAX_PINS_EXCERPT = 450
-_MAX_PINS_DRAWN = 40  # on one gate of an excerpt
-_VOTER_FILL = "#2166ac"
-_GROUP_FILL = "#e3eef7"
-_PIN_STYLES = {
-    (GateType.MUX, 0): {"style": "dashed"},
-    (GateType.MUX, 2): {"arrowhead": "onormal", "arrowsize": "0.8"},
-    **{(GateType.VOTER, pin): {"weight": "30", "color": _VOTER_FILL} for pin in range(3)},  # keeps groups compact
-}
+_WIRE, _FAINT = "#555555", "#777777"
 
 
 @dataclass(frozen=True)
@@ -37,19 +31,23 @@ class Schematic:
     shading: str
 
 
+def _activity(analysis: Analysis) -> dict[str, float]:
+    return dict(zip(analysis.netlist.elements, analysis._figures.value.sum(axis=1).tolist(), strict=True))
+
+
 def of_analysis(analysis: Analysis) -> Schematic:
-    activity = {element.net: element.sa0 + element.sa1 for element in analysis.elements}
     captions = (f"error {figures.error_text(analysis.error)}", *figures.assumption_lines(analysis.assumptions))
-    return Schematic(analysis.netlist, activity, captions, f"activity ({standing(analysis)})")
+    return Schematic(analysis.netlist, _activity(analysis), captions, f"activity ({standing(analysis)})")
 
 
 def of_hardening(hardening: Hardening) -> Schematic:
     """Copies are shaded as their original was, which shows why they were chosen."""
     before = hardening.analysis_before
-    activity = {element.net: element.sa0 + element.sa1 for element in before.elements}
-    activity |= {copy: activity[origin] for copy, origin in origins_of(hardening.netlist).items() if origin in activity}
+    activity = _activity(before)
+    for copy, origin in origins_of(hardening.netlist).items():
+        activity[copy] = activity.get(origin, activity.get(origin.partition("_hold")[0], 0.0))
     captions = (
-        f"{len(hardening.triplicated):,} of {len(before.elements):,} elements triplicated ({hardening.method})",
+        f"{len(hardening.triplicated):,} of {len(before.netlist.elements):,} elements triplicated ({hardening.method})",
         f"error before: {figures.error_text(hardening.before)}",
         f"error after: {figures.error_text(hardening.after)}",
         *figures.assumption_lines(hardening.analysis_after.assumptions),
@@ -57,132 +55,174 @@ def of_hardening(hardening: Hardening) -> Schematic:
     return Schematic(hardening.netlist, activity, captions, f"activity before hardening ({standing(before)})")
 
 
-def picture(schematic: Schematic, format: str) -> tuple[bytes, str | None]:
-    """The picture, and a note if it shows only a part. DOT needs no layout, so it is always whole."""
-    netlist = schematic.netlist
-    groups = _groups(netlist)
-    note = None
-    if format != "dot" and sum(len(gate.inputs) + 1 for gate in netlist.gates.values()) > _MAX_PINS_WHOLE:
-        groups = _most_active_part(schematic, groups)
-        shown = sum(map(len, groups.values()))
-        note = f"shows the {shown:,} of {len(netlist.gates):,} elements around the most active gates; .dot holds all"
-    return render(_dot(schematic, groups, note), format), note
-
-
-def _groups(netlist: Netlist) -> dict[str, list[str]]:
-    """The elements by their original's name: a lone gate, or three copies with their voter if they have one."""
-    origins = origins_of(netlist)
-    groups: dict[str, list[str]] = {}
-    for net in netlist.gates:
-        groups.setdefault(origins.get(net, net), []).append(net)
-    return groups
-
-
-def _most_active_part(schematic: Schematic, groups: dict[str, list[str]]) -> dict[str, list[str]]:
-    """Grow from the most active gate, always by the most active neighbour."""
-    netlist = schematic.netlist
-    group_of = {net: name for name, nets in groups.items() for net in nets}
-    activity = {name: max(schematic.activity.get(net, 0.0) for net in nets) for name, nets in groups.items()}
-    rank = {name: position for position, name in enumerate(sorted(groups, key=lambda name: -activity[name]))}
-    seeds = iter(rank)
-    taken: set[str] = set()
-    frontier: list[tuple[float, int, str]] = []
-    pins = 0
-    while pins < _MAX_PINS_EXCERPT and len(taken) < len(groups):
-        name = heapq.heappop(frontier)[2] if frontier else next(seeds)
-        if name in taken:
-            continue
-        taken.add(name)
-        for net in groups[name]:
-            pins += 1 + min(len(netlist.gates[net].inputs), _MAX_PINS_DRAWN)
-            for other in (*netlist.graph.pred[net], *netlist.graph.succ[net]):
-                if (neighbour := group_of.get(other)) and neighbour not in taken:
-                    heapq.heappush(frontier, (-round(activity[neighbour], 1), len(taken), neighbour))
-    return {name: nets for name, nets in groups.items() if name in taken}
-
-
-def _dot(schematic: Schematic, groups: dict[str, list[str]], note: str | None) -> str:
-    netlist = schematic.netlist
-    dot = graphviz.Digraph("netlist")
-    dot.attr(rankdir="LR", nodesep="0.14", ranksep="0.45", pad="0.25", fontname=FONT, fontsize="11")
-    dot.attr(mclimit="0.5", nslimit="4", nslimit1="20", newrank="true")
-    dot.attr("node", shape="box", style="filled,rounded", fontname=FONT, fontsize="10", height="0.36", width="0.6")
-    dot.attr("node", color="#444444", margin="0.07,0.03")
-    dot.attr("edge", color="#666666", arrowsize="0.5", penwidth="0.7", fontname=FONT, fontsize="8")
-    # Nodes are numbered, so that a user's name is only ever label text.
-    ids = {net: f"n{index}" for index, net in enumerate(net for nets in groups.values() for net in nets)}
-    for index, nets in enumerate(groups.values()):
-        if len(nets) == 1:
-            _add_element(dot, ids[nets[0]], nets[0], schematic)
-            continue
-        with dot.subgraph(name=f"cluster_{index}") as cluster:
-            cluster.attr(style="filled,rounded", fillcolor=_GROUP_FILL, color=_VOTER_FILL, margin="5", label="")
-            for net in nets:
-                _add_element(cluster, ids[net], net, schematic)
-    _add_wires(dot, netlist, ids, excerpt=note is not None)
-    dot.attr(label=_title(schematic, note), labelloc="t", labeljust="l")
-    return str(dot.source)
-
-
-def _add_element(dot: graphviz.Digraph, node: str, net: str, schematic: Schematic) -> None:
-    gate = schematic.netlist.gates[net]
-    label = text_label(gate.type, net)
-    if gate.type is GateType.VOTER:
-        dot.node(node, label, shape="hexagon", style="filled", fillcolor=_VOTER_FILL, fontcolor="white", margin="0")
+def draw(schematic: Schematic, format: str, around: str | None = None, depth: int = 2) -> tuple[bytes, str | None]:
+    """The picture, and a note if it shows only a part. DOT needs no layout, so it is whole unless asked otherwise."""
+    chooser = Chooser(schematic.netlist, schematic.activity)
+    if around is not None:
+        excerpt = chooser.around(around, depth)
     else:
-        fill, text = shade(schematic.activity.get(net, 0.0))
-        square = {"style": "filled", "peripheries": "2"} if gate.type is GateType.DFF else {}
-        dot.node(node, label, fillcolor=fill, fontcolor=text, **square)
+        excerpt = chooser.whole() if format == "dot" or chooser.fits() else chooser.most_active()
+    if format == "dot":
+        return _Drawing(schematic, excerpt, whole_pins=around is None).dot().encode(), excerpt.note
+    scene = scene_of(schematic, excerpt)
+    note = [f"This picture {excerpt.note}."] if excerpt.note else []
+    scene.add_heading(schematic.netlist.name, [*schematic.captions, *note], [legend_of(schematic)])
+    return picture(scene, format), excerpt.note
 
 
-def _add_wires(dot: graphviz.Digraph, netlist: Netlist, ids: dict[str, str], excerpt: bool) -> None:
-    inputs, shown = set(netlist.inputs), list(ids)
-    port = {"shape": "cds", "style": "filled", "fillcolor": "#eeeeee", "height": "0.3", "margin": "0.12,0.05"}
-    stub = {"shape": "plaintext", "style": "", "fontcolor": "#666666", "height": "0.2", "width": "0.2"}
-
-    def source(net: str) -> str:
-        if net not in ids:
-            ids[net] = f"n{len(ids)}"
-            dot.node(ids[net], text_label(net), **(port if net in inputs else stub))
-        return ids[net]
-
-    for net in () if excerpt else netlist.inputs:
-        source(net)
-    for net in shown:
-        gate = netlist.gates[net]
-        pins = gate.inputs[:_MAX_PINS_DRAWN] if excerpt else gate.inputs
-        for position, pin in enumerate(pins):
-            dot.edge(source(pin), ids[net], **_PIN_STYLES.get((gate.type, position), {}))
-        if hidden := len(gate.inputs) - len(pins):
-            dot.node(f"{ids[net]}_in", f"{hidden:,} more", **stub)
-            dot.edge(f"{ids[net]}_in", ids[net], style="dotted")
-    if excerpt:
-        visible = set(shown)
-        for net in shown:
-            if hidden := sum(reader not in visible for reader in netlist.graph.succ[net]):
-                dot.node(f"{ids[net]}_out", f"{hidden:,} more", **stub)
-                dot.edge(ids[net], f"{ids[net]}_out", style="dotted")
-    for net in dict.fromkeys(netlist.outputs):
-        if net in ids:
-            dot.node(f"{ids[net]}_port", text_label(net), penwidth="1.8", **port)
-            dot.edge(ids[net], f"{ids[net]}_port")
-
-
-def _title(schematic: Schematic, note: str | None) -> str:
-    keys = shade_legend()
-    if schematic.netlist.voters:
-        keys += [(_VOTER_FILL, "white", "voter"), (_GROUP_FILL, "black", "triplicated group")]
-    cells = "".join(
-        f'<td bgcolor="{fill}" border="1"><font color="{ink}">{words}</font></td>' for fill, ink, words in keys
+def legend_of(schematic: Schematic) -> tuple[str, list[tuple[str, str]]]:
+    keys = [(fill, meaning) for fill, _, meaning in shade_legend()]
+    return schematic.shading, keys + [(GROUP_EDGE, "voter"), (GROUP_FILL, "triplicated")] * bool(
+        schematic.netlist.voters
     )
-    legend = f'<table border="0" cellpadding="3"><tr><td>{html_text(schematic.shading)}:</td>{cells}</tr></table>'
-    lines = [*schematic.captions, *([f"This picture {note}."] if note else [])]
-    if any(gate.type is GateType.MUX for gate in schematic.netlist.gates.values()):
-        lines.append("MUX: the dashed wire selects the solid arrow at 1, and the hollow one at 0")
-    rows = [
-        f'<font point-size="18"><b>{html_text(schematic.netlist.name[:80])}</b></font>',
-        *map(html_text, lines),
-        legend,
-    ]
-    body = "".join(f'<tr><td align="left">{row}</td></tr>' for row in rows)
-    return f'<<table border="0" cellpadding="1">{body}</table>>'
+
+
+def scene_of(schematic: Schematic, excerpt: Excerpt) -> Scene:
+    drawing = _Drawing(schematic, excerpt)
+    return drawing.scene(lay_out(drawing.dot()))
+
+
+class _Drawing:
+    """Graphviz names are numbers, so that a user's name is only ever label text.
+
+    A wire into a flip-flop ends at a label instead, so that loops do not pull the picture apart.
+    """
+
+    def __init__(self, schematic: Schematic, excerpt: Excerpt, whole_pins: bool = False) -> None:
+        self._schematic, self._groups, netlist = schematic, excerpt.groups, schematic.netlist
+        self._ids = {
+            net: f"n{index}" for index, net in enumerate(net for nets in self._groups.values() for net in nets)
+        }
+        self._tags: dict[str, tuple[str, bool]] = {}  # nodes that are only a name, and whether each is a port
+        self._wires: list[tuple[str, str, int]] = []  # from, to, and the pin
+        sources = set(sources_of(netlist))
+        tag_of: dict[tuple[str, str], str] = {}
+        for net, node in self._ids.items():
+            gate = netlist.gates[net]
+            pins = gate.inputs if whole_pins else gate.inputs[:MAX_PINS_DRAWN]
+            for position, pin in enumerate(pins):
+                if gate.type in STORING and not whole_pins:
+                    start = self._tag(pin, pin in sources)
+                    if pin in self._ids and (pin, "onward") not in tag_of:
+                        tag_of[pin, "onward"] = self._tag(f"to {net}", False)
+                        self._wires.append((self._ids[pin], tag_of[pin, "onward"], 0))
+                elif pin in self._ids:
+                    start = self._ids[pin]
+                else:
+                    start = tag_of[pin, ""] = tag_of.get((pin, "")) or self._tag(pin, pin in sources)
+                self._wires.append((start, node, position))
+            if hidden := len(gate.inputs) - len(pins):
+                self._wires.append((self._tag(f"{hidden:,} more", False), node, len(pins)))
+            if hidden := len({reader for reader in excerpt.readers.get(net, ()) if reader not in self._ids}):
+                self._wires.append((node, self._tag(f"{hidden:,} more", False), 0))
+        for net in dict.fromkeys(netlist.outputs):
+            if net in self._ids or (net in sources and not excerpt.note):
+                start = self._ids.get(net) or tag_of.get((net, "")) or self._tag(net, True)
+                self._wires.append((start, self._tag(net, True), 0))
+
+    def _tag(self, words: str, is_port: bool) -> str:
+        self._tags[f"t{len(self._tags)}"] = short(words), is_port
+        return f"t{len(self._tags) - 1}"
+
+    def dot(self) -> str:
+        dot = graphviz.Digraph("netlist")
+        dot.attr(rankdir="LR", nodesep="0.06", ranksep="0.4", mclimit="0.5", nslimit="4", nslimit1="20", newrank="true")
+        dot.attr("node", shape="box", style="filled", fixedsize="true", fontname=FONT, fontsize="8")
+        dot.attr("edge", arrowhead="none")
+        for index, nets in enumerate(self._groups.values()):
+            if len(nets) == 1:
+                self._add_gate(dot, nets[0])
+                continue
+            with dot.subgraph(name=f"cluster{index}") as cluster:
+                cluster.attr(style="filled,rounded", fillcolor=GROUP_FILL, color=GROUP_EDGE, margin="3")
+                for net in nets:
+                    self._add_gate(cluster, net)
+        for node, (words, _) in self._tags.items():
+            dot.node(
+                node,
+                text_label(words),
+                width=f"{(text_width(words, 8) + 12) / 72:.2f}",
+                height="0.2",
+                fillcolor="#eeeeee",
+            )
+        voters = {self._ids.get(net) for net in self._schematic.netlist.voters}
+        for index, (start, end, _) in enumerate(self._wires):
+            dot.edge(f"{start}:e", f"{end}:w", id=str(index), weight="30" if end in voters else None)
+        return str(dot.source)
+
+    def _add_gate(self, dot: graphviz.Digraph, net: str) -> None:
+        gate = self._schematic.netlist.gates[net]
+        size = gate_symbols.size_of(gate)
+        fill, ink = (
+            (GROUP_EDGE, "white") if gate.type is GateType.VOTER else shade(self._schematic.activity.get(net, 0.0))
+        )
+        width, height = max(2 * size.across + 8, text_width(short(net), 7.5)) / 72, (2 * size.down + 18) / 72
+        dot.node(
+            self._ids[net],
+            text_label(gate.kind, net),
+            width=f"{width:.2f}",
+            height=f"{height:.2f}",
+            fillcolor=fill,
+            fontcolor=ink,
+        )
+
+    def scene(self, layout: Layout) -> Scene:
+        scene = Scene(layout.width, layout.height)
+        frames = [place for name, place in layout.boxes.items() if name.startswith("cluster")]
+        scene.items += [Path(box(*frame, radius=5), GROUP_EDGE, GROUP_FILL, 0.6) for frame in frames]
+        gates = {node: self._schematic.netlist.gates[net] for net, node in self._ids.items()}
+        arriving: dict[str, list[int]] = {}
+        for index, (_, end, _) in enumerate(self._wires):
+            arriving.setdefault(end, []).append(index)
+        for end, wires in arriving.items():
+            gate = gates.get(end)
+            if gate and gate.type not in (
+                GateType.MUX,
+                GateType.CELL,
+                *STORING,
+            ):  # any order will do, so avoid crossings
+                wires.sort(key=lambda index: layout.wires.get(str(index), [(0, 0)] * 4)[-4][1])
+            for rank, index in enumerate(wires):
+                start, offset = (
+                    layout.boxes[self._wires[index][0]],
+                    gate_symbols.pin_offset(gate, rank, len(wires)) if gate else 0,
+                )
+                scene.items.append(_wire(layout.wires.get(str(index)), start, layout.boxes[end], offset))
+        for name, nets in self._groups.items():
+            scene.items += [self._element(gates[self._ids[net]], name, layout.boxes[self._ids[net]]) for net in nets]
+        for node, (words, is_port) in self._tags.items():
+            scene.items += _label(layout.boxes[node], words, is_port)
+        return scene
+
+    def _element(self, gate: Gate, group: str, place: Box) -> Element:
+        activity = self._schematic.activity.get(gate.net, 0.0)
+        name = Text(place.x, place.y + gate_symbols.size_of(gate).down + 8, short(gate.net), 7.5)
+        hint = f"{gate.net}: {gate.kind}" + f", instance {gate.instance}" * bool(gate.instance)
+        hint += "" if gate.type is GateType.VOTER or gate.free else f", activity {activity:.3g}"
+        return Element(
+            list(dict.fromkeys([gate.net, group])),
+            hint,
+            [*gate_symbols.symbol(gate, place.x, place.y, *shade(activity)), name],
+        )
+
+
+def _wire(curve: list[tuple[float, float]] | None, start: Box, end: Box, offset: float) -> Path:
+    """From the middle of one symbol to under the next, which is drawn over it."""
+    curve = curve or [(start.right, start.y)] * 2 + [(end.left, end.y)] * 2
+    shifted = [*curve[:-2], *((x, y + offset) for x, y in curve[-2:])]
+    numbers = [number for point in shifted for number in point]
+    return Path(
+        points("M", start.x, start.y, "L", *numbers[:2], "C", *numbers[2:], "L", end.x - 4, end.y + offset),
+        _WIRE,
+        width=0.7,
+    )
+
+
+def _label(place: Box, words: str, is_port: bool) -> list[Path | Text]:
+    left, top, right, bottom = place
+    if not is_port:
+        return [Path(box(*place), "none", "white"), Text(place.x, place.y + 3, words, 8, colour=_FAINT)]
+    flag = points(
+        "M", left, top, "L", right - 6, top, "L", right, place.y, "L", right - 6, bottom, "L", left, bottom, "Z"
+    )
+    return [Path(flag, fill="#eeeeee", width=0.8), Text(place.x - 2, place.y + 3, words, 8)]

@@ -1,0 +1,76 @@
+"""Run sequential circuits for many cycles: with one upset, or side by side with another circuit."""
+
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from netrel.engines.circuit import Indices
+from netrel.engines.fault_kernels import INVERTED, sorted_faults
+from netrel.engines.kernels import Words
+from netrel.engines.question import BLOCK, Machine, Sampling
+from netrel.engines.stimulus import Runner, count_ones
+from netrel.engines.workers import run_blocks
+from netrel.model.workload import Workload
+
+
+def _differing(first: Words, second: Words) -> Words:
+    differences: Words = np.bitwise_or.reduce(first ^ second, axis=0)
+    return differences
+
+
+class _Upsets:
+    def __init__(self, machine: Machine, workload: Workload, sites: Indices, cycles: int, sampling: Sampling) -> None:
+        self._runner, self._sites, self._cycles, self._sampling = Runner(machine, workload), sites, cycles, sampling
+
+    def __call__(self, blocks: range) -> NDArray[np.int64]:
+        runner, rows = self._runner, self._runner.new_rows()
+        counts = np.zeros((2, self._cycles), np.int64)
+        for block in blocks:
+            random = self._sampling.random("upsets", block)
+            good = bad = runner.typical_states(random)
+            upsets = sorted_faults(random.choice(self._sites, BLOCK), np.arange(BLOCK), np.full(BLOCK, INVERTED))
+            ever_wrong = np.zeros_like(rows[0])
+            for cycle in range(self._cycles):
+                inputs = runner.stimulus.draw(random)
+                right, good = runner.step(rows, inputs, good)
+                # An upset state input is written over at the next step, as a real one is at the clock edge.
+                actual, bad = runner.step(rows, inputs, bad) if cycle else runner.step(rows, inputs, bad, upsets)
+                ever_wrong |= _differing(right, actual)
+                counts[:, cycle] += count_ones(ever_wrong), count_ones(_differing(good, bad))
+        return counts
+
+
+def upset_runs(
+    machine: Machine, workload: Workload, sites: Indices, cycles: int, sampling: Sampling
+) -> NDArray[np.int64]:
+    """Each run inverts one of `sites` for one cycle. After each cycle: the runs in which an output has been wrong,
+    and those in which a stored bit still is."""
+    task, size = _Upsets(machine, workload, sites, cycles, sampling), len(machine.circuit) * (cycles + machine.cycles)
+    results = run_blocks("Injecting upsets", task, range(sampling.blocks), size, sampling)
+    return sum(results, np.zeros((2, cycles), np.int64))
+
+
+class Divergence(NamedTuple):
+    cycle: int
+    output: int
+
+
+def first_divergence(first: Machine, second: Machine) -> Divergence | None:
+    """Give both the same random inputs from reset. Their outputs must run parallel."""
+    runners = [Runner(machine, Workload()) for machine in (first, second)]
+    random = np.random.default_rng(0)
+    rows = [runner.new_rows() for runner in runners]
+    states = [runner.reset_state(random, each) for runner, each in zip(runners, rows, strict=True)]
+    names = list(dict.fromkeys(name for runner in runners for name in runner.input_names))
+    position = {name: row for row, name in enumerate(names)}
+    for cycle in range(first.cycles):
+        inputs = random.bit_generator.random_raw((len(names), rows[0].shape[1]))
+        outputs = []
+        for side, runner in enumerate(runners):
+            own = inputs[[position[name] for name in runner.input_names]]
+            shown, states[side] = runner.step(rows[side], own, states[side])
+            outputs.append(shown)
+        if len(wrong := np.flatnonzero((outputs[0] ^ outputs[1]).any(axis=1))):
+            return Divergence(cycle + 1, int(wrong[0]))
+    return None

@@ -1,0 +1,197 @@
+"""Gates, wires and black boxes from a flattened file, joined into a netlist."""
+
+import re
+from collections.abc import Mapping
+from dataclasses import replace
+
+from netrel.formats.annotations import Notes
+from netrel.formats.compound import fold_compounds
+from netrel.formats.hierarchy import FLOATING, ONE, UNKNOWN, ZERO, Module
+from netrel.model.cell import Library
+from netrel.model.design import BlackBox, Design, bus_bits
+from netrel.model.errors import InputError, counted, locate
+from netrel.model.gate import STORING, Gate, is_mapped, rewired
+from netrel.model.gate_type import GateType
+from netrel.model.netlist import Netlist, Source
+
+_YOSYS_REGISTER = re.compile(r"_reg(?=\[[0-9]+\]$)")
+
+
+class Assembly:
+    """A wire gives a net a second name. Each net keeps one, and any other that is an output becomes a free gate."""
+
+    def __init__(self, top: Module, file: str, library: Library | None, warnings: dict[str, int | None]) -> None:
+        self._top, self._file, self._library, self._warnings = top, file, library, warnings
+        self.gates: list[Gate] = []
+        self.wires: list[tuple[str, str, int]] = []
+        self.inits: dict[str, int] = {}
+        self.buses: dict[str, tuple[int, int]] = {}
+        self.boxes: list[tuple[BlackBox, dict[str, tuple[str, ...]], Mapping[str, str]]] = []
+        self._taken = set(top.nets())
+        self._names: dict[str, str] = {}
+        self._ports = list(dict.fromkeys(net for _, nets in top.ports for net in nets))
+
+    def inner_net(self, wanted: str) -> str:
+        name, attempt = wanted, 1
+        while name in self._taken:
+            attempt += 1
+            name = f"{wanted}_{attempt}"
+        self._taken.add(name)
+        return name
+
+    def _groups(self) -> list[list[str]]:
+        group_of: dict[str, list[str]] = {}
+        assigned: set[str] = set()
+        for target, source, line in self.wires:
+            if source == FLOATING or target[0] == "\0":
+                continue
+            if self._top.directions.get(target) == "input" or (
+                target in assigned and target not in group_of.get(source, ())
+            ):
+                raise InputError(f"net '{target}' is driven twice; remove one driver", self._file, line)
+            assigned.add(target)
+            small, large = sorted((group_of.setdefault(net, [net]) for net in (source, target)), key=len)
+            if small is not large:
+                large += small
+                group_of |= dict.fromkeys(small, large)
+        return list({id(group): group for group in group_of.values()}.values())
+
+    def _choose_names(self) -> None:
+        drivers = {gate.net: gate for gate in self.gates}
+        directions = self._top.directions
+        for group in self._groups():
+            constants = [net for net in group if net[0] == "\0"]
+            sources = [net for net in group if directions.get(net) == "input"] + constants
+            if len(sources) + sum(net in drivers for net in group) > 1:
+                line = next(line for target, _, line in self.wires if target in group)
+                name = next(net for net in group if net not in constants)
+                raise InputError(
+                    f"net '{name}' is driven twice, under its several names; remove one driver", self._file, line
+                )
+
+            def preference(net: str, group: list[str] = group) -> tuple[bool, int, bool]:
+                is_stand_in = net[0] == "$" or ("_reg[" in net and _YOSYS_REGISTER.sub("", net) in group)
+                return is_stand_in, net.count("."), net not in drivers
+
+            self._names |= dict.fromkeys(group, sources[0] if sources else min(group, key=preference))
+
+    def joined_gates(self) -> list[Gate]:
+        self._choose_names()
+        names, gates = self._names, []
+        inits = {names.get(net, net): value for net, value in self.inits.items()}
+        for gate in self.gates:
+            if gate.net[0] == "\0":
+                raise InputError("an output pin is tied to a constant; connect it to a net", self._file, gate.line)
+            if gate.net in names or not names.keys().isdisjoint(gate.inputs):
+                gate = rewired(
+                    gate,
+                    names.get(gate.net, gate.net),
+                    tuple(names.get(pin, pin) for pin in gate.inputs),
+                    gate.instance,
+                )
+            gates.append(replace(gate, init=inits[gate.net]) if gate.net in inits and gate.type in STORING else gate)
+        for net in self._ports:
+            if names.get(net, net) != net and self._top.directions[net] != "input":
+                gates.append(Gate(net, GateType.BUF, (names[net],), line=self._top.lines.get(net), free=True))
+        return gates
+
+    def _black_boxes(self, driven: set[str]) -> list[BlackBox]:
+        """Where nothing gives a pin's direction, the first box to touch an undriven net is taken to drive it."""
+        boxes = []
+        named = [
+            {pin: tuple(self._names.get(net, net) for net in nets) for pin, nets in pins.items()}
+            for _, pins, _ in self.boxes
+        ]
+        for pins, (_, _, directions) in zip(named, self.boxes, strict=True):
+            driven |= {net for pin, nets in pins.items() if directions.get(pin) == "output" for net in nets}
+        for pins, (box, _, directions) in zip(named, self.boxes, strict=True):
+            outputs = {
+                pin: nets
+                for pin, nets in pins.items()
+                if directions.get(pin) == "output"
+                or (
+                    directions.get(pin) != "input"
+                    and nets
+                    and driven.isdisjoint(nets)
+                    and all(net[0] != "\0" for net in nets)
+                )
+            }
+            driven.update(net for nets in outputs.values() for net in nets)
+            inputs = tuple((pin, nets) for pin, nets in pins.items() if pin not in outputs)
+            boxes.append(replace(box, inputs=inputs, outputs=tuple(outputs.items())))
+        return boxes
+
+    def _with_constants(self, gates: list[Gate], boxes: list[BlackBox]) -> tuple[list[Gate], list[BlackBox]]:
+        nets: dict[str, str] = {}
+
+        def real(net: str, line: int | None) -> str:
+            if net[0] != "\0":
+                return net
+            if net in (UNKNOWN, FLOATING):
+                self._warnings.setdefault("a constant x or z is taken as 0", line)
+            value = ONE if net == ONE else ZERO
+            if value not in nets:
+                nets[value] = self.inner_net(f"tie{value[1]}")
+            return nets[value]
+
+        constants = {ZERO, ONE, UNKNOWN, FLOATING}
+        kept = []
+        for gate in gates:
+            if constants.isdisjoint(gate.inputs) and not gate.supplies:
+                kept.append(gate)
+            elif gate.type is GateType.BUF and gate.inputs[0] in (ZERO, ONE):
+                kept.append(replace(gate, type=GateType(f"CONST{gate.inputs[0][1]}"), inputs=()))
+            else:
+                supplies = tuple((pin, real(self._names.get(net, net), gate.line)) for pin, net in gate.supplies)
+                kept.append(replace(gate, inputs=tuple(real(pin, gate.line) for pin in gate.inputs), supplies=supplies))
+        boxes = [
+            replace(box, inputs=tuple((pin, tuple(real(net, None) for net in each)) for pin, each in box.inputs))
+            for box in boxes
+        ]
+        return [*(Gate(net, GateType(f"CONST{value[1]}"), (), free=True) for value, net in nets.items()), *kept], boxes
+
+    def netlist(self, notes: Notes) -> Netlist:
+        top, gates = self._top, self.joined_gates()
+        driven = {gate.net for gate in gates}
+        boxes = self._black_boxes({*driven, *(net for net in self._ports if top.directions[net] == "input")})
+        driven.update(net for box in boxes for _, nets in box.outputs for net in nets)
+        gates, boxes = self._with_constants(gates, boxes)
+        gates, misfits = fold_compounds(
+            gates, [*self._ports, *Design(boxes=tuple(boxes)).box_inputs], self._file, notes.voters
+        )
+        inouts = frozenset(net for net in self._ports if top.directions[net] == "inout")
+        inputs = [net for net in self._ports if top.directions[net] == "input" or (net in inouts and net not in driven)]
+        listed = [net for _, nets in top.ports for net in nets]
+        outputs, seen = [], set()
+        for net in listed:
+            is_output = top.directions[net] == "output" or (net in inouts and net in driven)
+            outputs += [net] * (is_output or (net in seen and net in top.extra_outputs))
+            seen.add(net)
+        mapped = sum(map(is_mapped, gates))
+        if mapped and (others := sum(not gate.free for gate in gates) - mapped):
+            self._warnings.setdefault(
+                f"{counted(others, 'element')} not from the library: each has a two-input NAND's area", None
+            )
+        used = {*self._ports, *(gate.net for gate in gates), *driven}
+        buses = {
+            name: bounds
+            for name, bounds in self.buses.items()
+            if name not in used and not used.isdisjoint(bus_bits(name, *bounds))
+        }
+        design = Design(
+            tuple(top.ports) if len(seen) == len(listed) else (),
+            buses,
+            inouts,
+            tuple(boxes),
+            self._library if mapped else None,
+        )
+        warnings = [*(locate(message, self._file, line) for message, line in self._warnings.items()), *misfits]
+        lines = [[top.lines.get(net, top.line) for net in nets] for nets in (inputs, outputs)]
+        return Netlist(
+            inputs,
+            outputs,
+            gates,
+            name=top.name,
+            _source=Source(self._file, lines[0], lines[1], warnings),
+            _design=design,
+        )

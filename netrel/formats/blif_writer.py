@@ -1,0 +1,143 @@
+"""Write BLIF. A cover is found from a function's structure, so a wide gate never needs a truth table."""
+
+import re
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
+from functools import lru_cache
+
+from netrel.formats.annotations import escaped_names, note_lines, voter_notes
+from netrel.formats.blif import LATCH_TYPES
+from netrel.formats.compound import spelt
+from netrel.formats.hierarchy import Instance, number_bits
+from netrel.formats.lowering import with_registers
+from netrel.formats.packaging import box_instance, box_modules, library_instance
+from netrel.formats.yosys_cells import name_of
+from netrel.model.cell import Register
+from netrel.model.design import bus_bits
+from netrel.model.errors import InputError
+from netrel.model.function import OPPOSITE, FunctionBuilder, columns, cover_of, truth_table
+from netrel.model.gate import STORING, Gate, cell_of_flip_flop, function_of, is_mapped
+from netrel.model.gate_type import Function, GateType
+from netrel.model.netlist import Netlist, design_of, instances_of
+
+_UNWRITABLE = re.compile(r"[\s#\\\x00-\x1f\x7f-\x9f\ufeff]")
+_TABLE_PINS = 8
+_TYPE_WORDS = {register: word for word, register in LATCH_TYPES.items()}
+
+Cubes = list[dict[int, str]] | None
+
+
+def fits(gate: Gate) -> bool:
+    if is_mapped(gate):
+        return gate.type is not GateType.VOTER
+    return _cover(function_of(gate), len(gate.inputs)) is not None
+
+
+def dumps(netlist: Netlist) -> str:
+    def register_fits(gate: Gate) -> bool:
+        register = cell_of_flip_flop(gate)[0].register
+        return register is None or register.asynchronous or register in (Register(), *_TYPE_WORDS)
+
+    netlist, notes = escaped_names(with_registers(netlist, register_fits), _UNWRITABLE)
+    lines = ["# Written by netrel", *(f"# {note}" for note in (*notes, *note_lines(netlist), *voter_notes(netlist)))]
+    lines += [f".model {netlist.name}", *_listed(".inputs", netlist.inputs), *_listed(".outputs", netlist.outputs)]
+    netlist = spelt(netlist, fits)
+    shared, boxes = instances_of(netlist), design_of(netlist).boxes
+    for net, gate in netlist.gates.items():
+        if is_mapped(gate):
+            outputs = shared.get(net, [gate])
+            lines += _instance(".gate", library_instance(outputs, "")) if gate is outputs[0] else []
+        else:
+            lines += _storage(gate) if gate.type in STORING else _names(gate)
+    for box in boxes:
+        lines += _instance(".subckt", box_instance(box, box.instance))
+    lines.append(".end")
+    for module in box_modules(boxes):
+        lines += ["", f".model {module.name}"]
+        for word, wanted in ((".inputs", ("input", "inout")), (".outputs", ("output",))):
+            lines += _listed(word, [net for net, direction in module.directions.items() if direction in wanted])
+        lines += [".blackbox", ".end"]
+    return "\n".join(lines) + "\n"
+
+
+def _listed(word: str, nets: Sequence[str]) -> list[str]:
+    rows = [" ".join(nets[start : start + 12]) for start in range(0, len(nets), 12)]
+    return [f"{word} " + " \\\n  ".join(rows)] if rows else []
+
+
+def _instance(word: str, instance: Instance) -> Iterator[str]:
+    if any(pin is None for pin, _ in instance.connections):
+        raise InputError(f"BLIF needs pin names, and '{instance.name}' connects its pins by position; write .v instead")
+    pins = [
+        f"{name}={net}"
+        for pin, nets in instance.connections
+        for name, net in zip(bus_bits(str(pin), len(nets) - 1, 0) if len(nets) > 1 else [pin], nets, strict=False)
+    ]
+    yield " ".join([word, instance.cell, *pins])
+    for name, value in instance.parameters.items():  # an extension of Yosys's, without which a box would change
+        is_number = "'" in value or value.isdigit()
+        yield f".param {name} " + (
+            "".join(bit[1] for bit in number_bits(value)[0][::-1]) if is_number and value[0] != '"' else value
+        )
+
+
+def _storage(gate: Gate) -> list[str]:
+    cell = cell_of_flip_flop(gate)[0]
+    nets = dict(zip(cell.inputs, gate.inputs, strict=True))
+    assert cell.register
+    if cell.register.asynchronous:
+        name, pins = name_of(cell.register)
+        init = [] if gate.init is None else [f"# netrel: init {gate.net} {gate.init}"]
+        return [
+            " ".join([".subckt", name, *(f"{pins[pin]}={net}" for pin, net in nets.items()), f"Q={gate.net}"]),
+            *init,
+        ]
+    control = f" {_TYPE_WORDS[cell.register]} {nets['C']}" if "C" in nets else ""
+    return [f".latch {nets['D']} {gate.net}{control} {2 if gate.init is None else gate.init}"]
+
+
+def _names(gate: Gate) -> list[str]:
+    inputs, function = gate.inputs, function_of(gate)
+    if len(set(inputs)) < len(inputs):  # ABC refuses one net twice on a gate
+        builder = FunctionBuilder()
+        inputs, function = builder.finish(builder.apply(function, inputs))
+        gate = replace(gate, inputs=inputs)
+    found = _cover(function, len(inputs))
+    assert found
+    rows, value = found
+    if not rows and (inputs or not value):  # no rows means 0, and some readers then allow no inputs
+        rows, value = ("-" * len(inputs),), 1 - value
+    return [" ".join([".names", *inputs, gate.net]), *(f"{row} {value}".lstrip() for row in rows)]
+
+
+@lru_cache(maxsize=4096)
+def _cover(function: Function, pins: int) -> tuple[tuple[str, ...], int] | None:
+    """Rows, and the value that the function has on them."""
+    covers = _structural_covers(function, pins)
+    found = [
+        ["".join(cube.get(pin, "-") for pin in range(pins)) for cube in each] if each is not None else None
+        for each in covers
+    ]
+    if pins <= _TABLE_PINS and found == [None, None]:
+        table = truth_table(function, pins)
+        found = [cover_of(table ^ columns(pins)[1], pins), cover_of(table, pins)]
+    choices = [(len(rows) - value / 2, tuple(rows), value) for value, rows in enumerate(found) if rows is not None]
+    return min(choices)[1:] if choices else None
+
+
+def _structural_covers(function: Function, pins: int) -> tuple[Cubes, Cubes]:
+    """The cubes on which it is 0, and those on which it is 1, wherever no product has to be multiplied out."""
+    covers: list[tuple[Cubes, Cubes]] = [([{pin: "0"}], [{pin: "1"}]) for pin in range(pins)]
+    for step_type, operands in function:
+        inverted = step_type not in (GateType.AND, GateType.OR, GateType.XOR, GateType.BUF, GateType.CONST0)
+        plain = OPPOSITE[step_type] if inverted else step_type
+        deciding = int(plain is not GateType.AND)  # the value that one operand can force
+        any_of, all_of = ([covers[operand][value] for operand in operands] for value in (deciding, 1 - deciding))
+        union = None if None in any_of else [cube for each in any_of for cube in each or ()]
+        product: Cubes = None
+        if all(each is not None and len(each) == 1 for each in all_of):
+            marks = {mark for each in all_of for cube in each or () for mark in cube.items()}
+            product = [dict(marks)] if len(dict(marks)) == len(marks) else []
+        pair = (None, None) if plain is GateType.XOR else (product, union) if deciding else (union, product)
+        covers.append(pair[::-1] if inverted else pair)
+    return covers[-1]

@@ -1,0 +1,287 @@
+"""Flatten modules into one netlist. What was inside the instance `u` is named `u.x`."""
+
+import re
+from collections import Counter
+from collections.abc import Iterator, Mapping
+from dataclasses import replace
+
+from netrel.formats.annotations import Notes
+from netrel.formats.assembly import Assembly
+from netrel.formats.compound import as_voter
+from netrel.formats.hierarchy import FLOATING, ZERO, Instance, Module, Modules, Reading
+from netrel.formats.yosys_cells import is_internal, module_for
+from netrel.model.cell import Cell
+from netrel.model.design import BlackBox
+from netrel.model.errors import InputError, counted, listing, suggestion
+from netrel.model.gate import Gate, cell_gate, rewired
+from netrel.model.names import glob_pattern
+from netrel.model.netlist import Netlist
+
+MAX_ELEMENTS = 20_000_000
+MAX_DEPTH = 200
+
+VOTER_MODULE = "_nrvoter"  # ends the name of a module that netrel wrote as a voter
+_WRAPPER = re.compile(r".*_nr(?:keep|reg)_.*|dff|\$.*")
+_SUPPLY = re.compile(r"V(?:DD|SS|CC|EE|PWR|GND|[NP][BW]|BB)\w*|GND\w*", re.IGNORECASE)
+
+Pins = dict[str, tuple[str, ...]]
+
+
+def flatten(modules: Modules, file: str, reading: Reading, notes: Notes) -> Netlist:
+    flattener = _Flattener(modules, file, reading)
+    top = flattener.top()
+    flattener.count(top, [top.name])
+    if unknown := flattener.unknown:
+        cells = listing((cell for cell, _ in unknown.most_common()), most=20)
+        library = reading.library
+        hint = suggestion(next(iter(unknown)), library.cells) if library and len(unknown) == 1 else ""
+        mend = "give their library with --liberty, or keep them as they are with --black-box NAME"
+        raise InputError(
+            f"{counted(len(unknown), 'unknown cell')}: {cells}{hint}; {mend}", file, flattener.unknown_line
+        )
+    assembly = Assembly(top, file, reading.library, flattener.warnings)
+    flattener.expand(top, "", {}, assembly)
+    return assembly.netlist(notes)
+
+
+class _Flattener:
+    def __init__(self, modules: Modules, file: str, reading: Reading) -> None:
+        self._modules, self._file, self._reading = modules, file, reading
+        self._cells = reading.library.cells if reading.library else {}
+        self._boxes = [glob_pattern(glob).fullmatch for glob in reading.black_boxes]
+        self._sizes: dict[Module, int] = {}
+        self._meanings: dict[int, Module | Cell | None] = {}
+        self._voters: dict[Module, Gate | None] = {}
+        self.unknown: Counter[str] = Counter()
+        self.unknown_line: int | None = None
+        self.warnings: dict[str, int | None] = {}
+
+    def top(self) -> Module:
+        modules, name = self._modules, self._reading.top
+        names = [name] if name else modules.top_candidates() or modules.names[:1]
+        if len(names) > 1:
+            names = [each for each in names if each not in self._cells and not self._is_declared_box(each)]
+            found = [(each, self._usable(each)) for each in names]
+            names = [
+                each for each, module in found if module is None or module.instances or module.gates or module.wires
+            ] or names
+        if len(names) != 1:
+            raise InputError(
+                f"any of {listing(names or modules.names)} could be the top module; choose one with --top", self._file
+            )
+        if (top := modules.module(names[0], {})) is None:
+            cause = f"there is no module '{names[0]}'{suggestion(names[0], modules.names)}"
+            raise InputError(f"{cause}; the file has {listing(modules.names)}", self._file)
+        return top
+
+    def _usable(self, name: str) -> Module | None:
+        try:
+            return self._modules.module(name, {})
+        except InputError:
+            return None
+
+    def _is_declared_box(self, cell: str) -> bool:
+        return any(matches(cell) for matches in self._boxes)
+
+    def _meaning(self, instance: Instance) -> Module | Cell | None:
+        """A library cell, a module, or None for a cell that nothing defines."""
+        name = instance.cell
+        if self._is_declared_box(name):
+            module = None if name in self._cells else self._usable(name)
+            return self._cells.get(name) or (module and replace(module, is_black_box=True))
+        if name in self._cells:
+            return self._cells[name]
+        if is_internal(name):
+            return module_for(instance, self._file)
+        return self._modules.module(name, instance.parameters) or self._modules.fallback(instance)
+
+    def count(self, module: Module, path: list[str]) -> int:
+        """The size once flat, found without flattening. Also notes the cells that nothing defines."""
+        if module not in self._sizes:
+            size = len(module.gates) + len(module.wires) + 1
+            for instance in module.instances:
+                meaning = self._meanings[id(instance)] = self._meaning(instance)
+                each = 1
+                if isinstance(meaning, Module) and not meaning.is_black_box:
+                    if meaning.name in path or len(path) > MAX_DEPTH:
+                        why = "contains itself" if meaning.name in path else f"is nested over {MAX_DEPTH} deep"
+                        raise InputError(
+                            f"module '{meaning.name}' {why}: {' -> '.join(path[-8:])} -> {meaning.name}",
+                            self._file,
+                            instance.line,
+                        )
+                    each = self.count(meaning, [*path, meaning.name])
+                elif meaning is None and _has_signals(instance) and not self._is_declared_box(instance.cell):
+                    self.unknown[instance.cell] += 1
+                    self.unknown_line = self.unknown_line or instance.line
+                size += each * (1 + abs(instance.array[0] - instance.array[1]) if instance.array else 1)
+                if size > MAX_ELEMENTS:
+                    cause = f"once flat, '{module.name}' has more than the limit of {MAX_ELEMENTS:,} elements"
+                    raise InputError(cause, self._file, instance.line)
+            self._sizes[module] = size
+        return self._sizes[module]
+
+    def expand(self, module: Module, path: str, names: dict[str, str], assembly: Assembly) -> None:
+        """`names` holds the nets outside that the ports are connected to."""
+        prefix = path and f"{path}."
+        is_wrapper = (
+            bool(path) and len(module.gates) + len(module.instances) == 1 and bool(_WRAPPER.fullmatch(module.name))
+        )
+
+        def net(local: str) -> str:
+            if not path or local[0] == "\0":
+                return local
+            if local not in names:
+                names[local] = assembly.inner_net(prefix + local)
+            return names[local]
+
+        for gate in module.gates:
+            label = path if is_wrapper else gate.instance and prefix + gate.instance
+            assembly.gates.append(rewired(gate, net(gate.net), tuple(map(net, gate.inputs)), label) if path else gate)
+        assembly.wires += [(net(target), net(source), line) for target, source, line in module.wires]
+        assembly.inits |= {net(local): value for local, value in module.inits.items()}
+        assembly.buses |= {prefix + name: bounds for name, bounds in module.buses.items()}
+        for each in module.instances:
+            meaning = self._meanings[id(each)]
+            for instance in self._named(each, meaning):
+                name = path if is_wrapper else prefix + instance.name
+                pins = {str(pin): tuple(map(net, nets)) for pin, nets in instance.connections}
+                if isinstance(meaning, Cell) and meaning.outputs and not self._is_declared_box(meaning.name):
+                    self._add_cell(instance, name, meaning, pins, assembly)
+                elif isinstance(meaning, Module) and not meaning.is_black_box:
+                    self._add_module(instance, name, meaning, pins, assembly)
+                else:
+                    self._add_box(instance, name, meaning, pins, assembly)
+
+    def _named(self, instance: Instance, meaning: Module | Cell | None) -> Iterator[Instance]:
+        """With every connection named and checked, and arrays unrolled."""
+        widths: Mapping[str, int] = {}
+        if isinstance(meaning, Module):
+            widths = {pin: len(nets) for pin, nets in meaning.ports}
+        elif meaning:
+            widths = dict.fromkeys(meaning.pin_order, 1)
+        if instance.control and isinstance(meaning, Cell):
+            loose = [pin for pin in meaning.inputs if pin not in dict(instance.connections)]
+            instance = replace(
+                instance, connections=[*instance.connections, *((pin, (instance.control,)) for pin in loose[:1])]
+            )
+        pins = [pin for pin, _ in instance.connections]
+
+        def error(cause: str) -> InputError:
+            return InputError(f"instance '{instance.name}' of '{instance.cell}' {cause}", self._file, instance.line)
+
+        if None in pins:
+            if any(pins):
+                raise error("connects some pins by name and some by position")
+            if isinstance(meaning, Cell):
+                if stub := self._usable(meaning.name):
+                    widths = {pin: 1 for pin, _ in stub.ports}
+                else:
+                    self.warnings.setdefault(
+                        "pins connected by position are taken in the library's order", instance.line
+                    )
+            if meaning and len(pins) > len(widths):
+                raise error(f"has a wrong pin count: {len(pins)} connections for {counted(len(widths), 'pin')}")
+            pins = list(widths or map(str, range(len(pins))))
+            instance = replace(
+                instance, connections=[(pins[k], nets) for k, (_, nets) in enumerate(instance.connections)]
+            )
+        elif len(set(pins)) < len(pins):
+            raise error("connects one pin twice")
+        for pin in (str(pin) for pin, _ in instance.connections if meaning and pin not in widths):
+            is_cell = isinstance(meaning, Cell)
+            if not (isinstance(meaning, Cell) and (pin in meaning.supply_pins or not meaning.outputs)) and not (
+                is_cell and _SUPPLY.fullmatch(pin)
+            ):
+                raise error(f"has no pin '{pin}'{suggestion(pin, widths)}; its pins are {listing(widths, 12)}")
+        yield from instance.unrolled([widths.get(str(pin), 1) for pin, _ in instance.connections], self._file)
+
+    def _add_cell(self, instance: Instance, name: str, cell: Cell, pins: Pins, assembly: Assembly) -> None:
+        for pin, bits in pins.items():
+            if len(bits) > 1 and bits[0][0] != "\0":
+                cause = f"pin '{pin}' of '{instance.name}' takes one bit, but is given {len(bits)}"
+                raise InputError(cause, self._file, instance.line)
+        nets = {pin: each[-1] for pin, each in pins.items() if each and each[-1] != FLOATING}
+        inputs = [nets.get(pin) or assembly.inner_net(f"{name}.{pin}") for pin in cell.inputs]
+        supplies = tuple((pin, net) for pin, net in nets.items() if pin not in cell.inputs and pin not in cell.outputs)
+        outputs = {pin: nets[pin] for pin in cell.outputs if pin in nets}
+        for pin, net in outputs.items() or [(first := next(iter(cell.outputs)), assembly.inner_net(f"{name}.{first}"))]:
+            assembly.gates.append(
+                cell_gate(net, cell, pin, inputs, line=instance.line, init=None, instance=name, supplies=supplies)
+            )
+
+    def _add_module(self, instance: Instance, name: str, module: Module, pins: Pins, assembly: Assembly) -> None:
+        names: dict[str, str] = {}
+        for pin, inside in module.ports:
+            outside = pins.get(pin, ())
+            if outside and len(outside) != len(inside) and outside[0][0] != "\0":
+                sizes = f"{len(outside)} bits meet the {len(inside)} of port '{pin}'"
+                self.warnings.setdefault(f"on '{instance.name}', {sizes}; the lowest bits are joined", instance.line)
+            padding = (
+                [ZERO] * (len(inside) - len(outside)) if outside and module.directions[inside[0]] == "input" else []
+            )
+            if outside and inside and module.directions[inside[0]] == "output":
+                assembly.wires += [(net, ZERO, instance.line) for net in outside[: -len(inside)]]
+            for local, net in zip(inside[::-1], [*outside[::-1], *padding], strict=False):
+                if net != FLOATING and names.setdefault(local, net) != net:
+                    assembly.wires.append((net, names[local], instance.line))
+        if module.name.endswith(VOTER_MODULE) or VOTER_MODULE + "_" in module.name:
+            if (voter := self._voter(module)) and names.keys() >= {voter.net, *voter.inputs}:
+                supplies = tuple((pin, names[net]) for pin, net in voter.supplies if net in names)
+                pins_outside = tuple(names[net] for net in voter.inputs)
+                assembly.gates.append(
+                    replace(
+                        voter,
+                        net=names[voter.net],
+                        inputs=pins_outside,
+                        instance=name,
+                        supplies=supplies,
+                        line=instance.line,
+                    )
+                )
+                return
+            self.warnings.setdefault(
+                f"'{module.name}' is named as a voter but is no majority, so it is ordinary logic", module.line
+            )
+        self.expand(module, name, names, assembly)
+
+    def _voter(self, module: Module) -> Gate | None:
+        if module not in self._voters:
+            inside = Assembly(module, self._file, self._reading.library, {})
+            self.expand(module, "", {}, inside)
+            outputs = [net for net, direction in module.directions.items() if direction == "output"]
+            gates = {gate.net: gate for gate in inside.joined_gates()}
+            voter = as_voter(gates, outputs[0]) if len(outputs) == 1 and not inside.boxes else None
+            ports = [net for _, nets in module.ports for net in nets]
+            if voter and set(voter.inputs) <= set(ports):
+                voter = replace(voter, inputs=tuple(sorted(voter.inputs, key=ports.index)))
+            self._voters[module] = voter
+        return self._voters[module]
+
+    def _add_box(
+        self, instance: Instance, name: str, meaning: Module | Cell | None, pins: Pins, assembly: Assembly
+    ) -> None:
+        directions = dict(instance.directions)
+        signals = _has_signals(instance)
+        box = BlackBox(name, instance.cell, parameters=tuple(instance.parameters.items()))
+        if isinstance(meaning, Module):
+            directions = {pin: meaning.directions[nets[0]] for pin, nets in meaning.ports if nets}
+            box = replace(box, declared=tuple((pin, directions[pin], len(nets)) for pin, nets in meaning.ports if nets))
+        elif meaning:
+            driven = {*meaning.outputs, *meaning.opaque_outputs}
+            directions = {
+                pin: "output" if pin.partition("[")[0] in driven or pin in driven else "input" for pin in pins
+            }
+            box, signals = replace(box, area=meaning.area, clock_pins=meaning.clock_pins), bool(driven)
+            if signals and not meaning.is_clock_gate and not self._is_declared_box(meaning.name):
+                self.warnings.setdefault(
+                    f"netrel cannot model the cell '{meaning.name}', so it is a black box", instance.line
+                )
+        pins = {pin: nets for pin, nets in pins.items() if nets or pin.isdigit()}
+        assembly.boxes.append(
+            (replace(box, signals=signals), pins, directions if signals else dict.fromkeys(pins, "input"))
+        )
+
+
+def _has_signals(instance: Instance) -> bool:
+    return any(nets and not (pin and _SUPPLY.fullmatch(pin)) for pin, nets in instance.connections)

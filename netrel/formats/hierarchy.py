@@ -1,0 +1,163 @@
+"""Modules and instances, as Verilog, BLIF and Yosys JSON all have them."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from typing import Protocol
+
+from netrel.model.cell import Library
+from netrel.model.design import Connection
+from netrel.model.errors import InputError
+from netrel.model.gate import Gate
+
+# Constants stand where nets do. No file can put a NUL in a name.
+ZERO, ONE, UNKNOWN, FLOATING = "\x000", "\x001", "\0x", "\0z"
+
+MAX_WIDTH = 1 << 20
+
+_NUMBER = re.compile(r"([0-9]{0,9})'(s?)([bodh]?)([0-9a-fxz]+)")
+_DIGIT_BITS = {"b": 1, "o": 3, "h": 4, "": 1}
+
+
+@dataclass(frozen=True)
+class Reading:
+    """What a file may not say for itself. `black_boxes` are globs over cell names."""
+
+    terminals: tuple[str, str] | None = None
+    top: str | None = None
+    library: Library | None = None
+    black_boxes: Sequence[str] = ()
+
+
+@dataclass
+class Instance:
+    """A connection has its pin, or None if it goes by position, and its nets from the highest bit down.
+
+    Parameter values are spelt as in Verilog, and one that goes by position is named by its number.
+    """
+
+    name: str
+    cell: str
+    connections: list[tuple[str | None, tuple[str, ...]]]
+    line: int
+    parameters: dict[str, str] = field(default_factory=dict)
+    array: tuple[int, int] | None = None
+    directions: Mapping[str, str] = field(default_factory=dict)
+    keep: bool = False
+    control: str | None = None  # the clock of a BLIF .mlatch, which names no pin for it
+
+    def unrolled(self, widths: Sequence[int], file: str) -> list["Instance"]:
+        """An array of instances shares each connection that is as wide as its pin, and divides the others."""
+        if self.array is None:
+            return [self]
+        left, right = self.array
+        indices = range(left, right - 1, -1) if left >= right else range(left, right + 1)
+        for (_, nets), width in zip(self.connections, widths, strict=True):
+            if len(nets) not in (0, width, width * len(indices)):
+                cause = f"{len(nets)} bits cannot be shared among the {len(indices)} instances '{self.name}'"
+                raise InputError(cause, file, self.line)
+        return [
+            replace(
+                self,
+                name=f"{self.name}[{index}]",
+                array=None,
+                connections=[
+                    (pin, nets[number * width : (number + 1) * width] if len(nets) > width else nets)
+                    for (pin, nets), width in zip(self.connections, widths, strict=True)
+                ],
+            )
+            for number, index in enumerate(indices)
+        ]
+
+
+@dataclass(eq=False)
+class Module:
+    """`directions` and `lines` are by net. Each of `wires` is a net, what it is assigned, and the line."""
+
+    name: str
+    line: int
+    ports: list[Connection] = field(default_factory=list)
+    directions: dict[str, str] = field(default_factory=dict)
+    lines: dict[str, int] = field(default_factory=dict)
+    buses: dict[str, tuple[int, int]] = field(default_factory=dict)
+    gates: list[Gate] = field(default_factory=list)
+    wires: list[tuple[str, str, int]] = field(default_factory=list)
+    instances: list[Instance] = field(default_factory=list)
+    inits: dict[str, int] = field(default_factory=dict)
+    parameters: dict[str, str] = field(default_factory=dict)
+    extra_outputs: list[str] = field(default_factory=list)  # inputs that are outputs too, as BLIF allows
+    is_black_box: bool = False
+    keep: bool = False
+
+    def nets(self) -> Iterator[str]:
+        """Each once, ports first, without the constants."""
+        nets = [net for _, each in self.ports for net in each]
+        nets += [net for gate in self.gates for net in (gate.net, *gate.inputs)]
+        nets += [net for wire in self.wires for net in wire[:2]]
+        nets += [net for instance in self.instances for _, each in instance.connections for net in each]
+        return (net for net in dict.fromkeys(nets) if net[0] != "\0")
+
+
+class Modules(Protocol):
+    """The modules of one file."""
+
+    names: list[str]
+
+    def top_candidates(self) -> list[str]: ...
+
+    def module(self, name: str, parameters: Mapping[str, str]) -> Module | None: ...
+
+    def fallback(self, instance: Instance) -> Module | None:
+        """What an instance means if nothing else defines its cell."""
+
+
+class ModuleList:
+    """Modules that take no parameters. `marked` are those that the file calls the top."""
+
+    def __init__(self, modules: Sequence[Module], marked: Sequence[str] = ()) -> None:
+        self._modules = {module.name: module for module in modules}
+        self._marked = list(marked)
+        self.names = list(self._modules)
+
+    def top_candidates(self) -> list[str]:
+        used = {each.cell for module in self._modules.values() for each in module.instances if each.cell != module.name}
+        return self._marked or [name for name in self.names if name not in used]
+
+    def module(self, name: str, parameters: Mapping[str, str]) -> Module | None:
+        return self._modules.get(name)
+
+    def fallback(self, instance: Instance) -> Module | None:
+        return None
+
+
+def number_bits(text: str) -> tuple[list[str], bool]:
+    """A Verilog number's bits, lowest first, and whether it is signed."""
+    plain = re.sub(r"[\s_]", "", text).lower().replace("?", "z")
+    match = _NUMBER.fullmatch(f"'sd{plain}" if plain.isdigit() else plain)
+    width = int(match[1] or (32 if match[3] else 1)) if match else 0
+    try:
+        if not match or not 0 < width <= MAX_WIDTH:
+            raise ValueError
+        if match[3] == "d":
+            digits = match[4] if match[4] in ("x", "z") else f"{int(match[4]):b}"
+        else:
+            size = _DIGIT_BITS[match[3]]
+            digits = "".join(each * size if each in "xz" else f"{int(each, 1 << size):0{size}b}" for each in match[4])
+    except ValueError:
+        raise InputError(f"'{text[:40]}' is not a whole number of 1 to {MAX_WIDTH:,} bits") from None
+    if not match[1] and match[3]:
+        width = max(width, len(digits.lstrip("0")) + bool(match[2]))
+    return [
+        "\0" + digit for digit in digits.rjust(width, digits[0] if digits[0] in "xz" else "0")[: -width - 1 : -1]
+    ], bool(match[2])
+
+
+def value_of(bits: Sequence[object]) -> int | None:
+    """Lowest bit first. None unless all are 0 or 1."""
+    if not all(bit in (ZERO, ONE) for bit in bits):
+        return None
+    return int("".join("01"[bit == ONE] for bit in reversed(bits)) or "0", 2)
+
+
+def spell_bits(bits: Sequence[str], signed: bool = False) -> str:
+    return f"{len(bits)}'{'s' * signed}b" + "".join(bit[1] for bit in reversed(bits))

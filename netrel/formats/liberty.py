@@ -1,0 +1,160 @@
+"""Liberty libraries: each cell's area, pins and function."""
+
+import math
+from dataclasses import replace
+from typing import Any, NamedTuple
+
+from lark import Token, Transformer
+
+from netrel.formats import grammar
+from netrel.formats.functions import names_in, parse_function
+from netrel.model.cell import STATE, Cell, Library, Storage
+from netrel.model.errors import InputError
+from netrel.model.function import FunctionBuilder, Term, literal_of
+from netrel.model.gate_type import Function
+
+_SPECIAL_PURPOSE = (
+    "dont_use",
+    "is_level_shifter",
+    "is_isolation_cell",
+    "always_on",
+    "pad_cell",
+    "is_pad",
+    "is_macro_cell",
+)
+
+
+class _Group(NamedTuple):
+    kind: str
+    names: list[str]
+    line: int
+    attributes: dict[str, str]
+    groups: list["_Group"]
+
+    def each(self, *kinds: str) -> list["_Group"]:
+        return [group for group in self.groups if group.kind in kinds]
+
+    def says(self, attribute: str) -> bool:
+        return self.attributes.get(attribute, "").lower() == "true"
+
+
+def _unquoted(text: str) -> str:
+    return text[1:-1].replace("\\\n", "").strip() if len(text) > 1 and text[0] == text[-1] == '"' else str(text)
+
+
+class _Groups(Transformer[Token, list[Any]]):
+    def start(self, children: list[Any]) -> list[Any]:
+        return children
+
+    body = start
+
+    def arguments(self, children: list[Token]) -> list[str]:
+        return list(map(_unquoted, children))
+
+    def simple(self, children: list[Token]) -> list[str]:
+        return [str(children[0]), _unquoted(children[1].strip())]
+
+    def group(self, children: list[Any]) -> _Group:
+        body = children[2] or []
+        attributes = dict(each for each in body if isinstance(each, list))
+        return _Group(
+            str(children[0]),
+            children[1] or [],
+            children[0].line,
+            attributes,
+            [each for each in body if isinstance(each, _Group)],
+        )
+
+
+def loads(text: str, file: str) -> Library:
+    libraries = [
+        each for each in grammar.parse("liberty", _Groups, text, file) if getattr(each, "kind", "") == "library"
+    ]
+    cells = {}
+    for group in (group for library in libraries for group in library.each("cell") if group.names):
+        try:
+            cells[group.names[0]] = _cell(group)
+        except InputError as error:
+            raise InputError(f"cell '{group.names[0]}': {error.cause}", file, error.line or group.line) from None
+    if not cells:
+        raise InputError("there is no 'library (...) { cell (...) { ... } }' in the file", file, 1)
+    return Library("".join(libraries[0].names[:1]), cells)
+
+
+def _cell(group: _Group) -> Cell:
+    try:
+        area = float(group.attributes.get("area", 0))
+    except ValueError:
+        area = math.nan
+    if not 0 <= area < math.inf:
+        raise InputError(f"its area, {group.attributes['area']!r}, is not a number of 0 or more")
+    pins = {name: pin for pin in group.each("pin", "bus") for name in pin.names}
+    for bundle in group.each("bundle"):
+        pins |= {name: bundle for members in bundle.each("members") for name in members.names}
+
+    def facing(*directions: str) -> tuple[str, ...]:
+        def direction(pin: _Group) -> str | None:
+            return next(
+                (each.attributes["direction"] for each in (pin, *pin.groups) if "direction" in each.attributes), None
+            )
+
+        return tuple(name for name, pin in pins.items() if direction(pin) in directions)
+
+    inputs, outputs = facing("input"), facing("output", "inout")
+    opaque = Cell(
+        group.names[0],
+        inputs,
+        {},
+        area,
+        opaque_outputs=outputs,
+        clock_pins=tuple(
+            name for name in inputs if pins[name].says("clock") or pins[name].says("clock_gate_clock_pin")
+        ),
+        supply_pins=tuple(name for pin in group.each("pg_pin") for name in pin.names),
+        pin_order=facing("input", "output", "inout"),
+        is_clock_gate="clock_gating_integrated_cell" in group.attributes,
+        avoid=any(map(group.says, _SPECIAL_PURPOSE)),
+    )
+    stores = group.each("ff", "latch")
+    if len(stores) > 1 or group.each("bus", "bundle", "statetable", "ff_bank", "latch_bank") or facing("inout"):
+        return opaque
+    functions = {name: _output(pins[name], inputs, stores[0] if stores else None) for name in outputs}
+    known = {name: function for name, function in functions.items() if function}
+    return replace(opaque, outputs=known, opaque_outputs=()) if len(known) == len(outputs) else opaque
+
+
+def _output(pin: _Group, inputs: tuple[str, ...], store: _Group | None) -> Function | Storage | None:
+    """None if netrel cannot model it: a tri-state, or something between logic and a stored bit."""
+    builder = FunctionBuilder()
+    states = store.names[:2] if store else []
+
+    def term(owner: _Group, attribute: str, inverted: bool = False) -> Term:
+        meanings = {name: builder.literal(STATE, (k == 0) != inverted) for k, name in enumerate(states)}
+        try:
+            if strangers := [name for name in names_in(owner.attributes[attribute]) if name not in (*inputs, *states)]:
+                raise LookupError(strangers)
+            return parse_function(owner.attributes[attribute], builder, meanings)
+        except InputError as error:
+            raise InputError(error.cause, line=owner.line) from None
+
+    def finished(value: Term) -> Function:
+        return builder.finish(value, (*inputs, STATE))[1]
+
+    try:
+        value = term(pin, "function")
+        if "three_state" in pin.attributes:
+            return None
+        if STATE not in builder.finish(value)[0]:
+            return builder.finish(value, inputs)[1]
+        literal = literal_of(finished(value), len(inputs) + 1)
+        if not (store and literal) or store.attributes.keys() & {"clocked_on_also", "enable_also"}:
+            return None
+        inverted, is_latch = not literal[1], store.kind == "latch"
+        following = builder.literal(term(store, "data_in" if is_latch else "next_state", inverted), not inverted)
+        clock = finished(term(store, "enable" if is_latch else "clocked_on"))
+        forced = [finished(term(store, name)) if name in store.attributes else None for name in ("clear", "preset")]
+    except LookupError:
+        return None
+    # While both act, Q and QN need not be opposites. netrel keeps one bit, and follows Q.
+    both = int(store.attributes.get("clear_preset_var1") == "H") ^ inverted
+    return Storage(finished(following), clock, forced[inverted], forced[not inverted], both, is_latch, inverted)

@@ -1,0 +1,167 @@
+"""A netlist as modules, for the formats that have them.
+
+Synthesis merges equal gates, whatever attributes their wires carry. It leaves alone only what lies behind the ports
+of a keep_hierarchy module. So each copy and each voter becomes an instance of one.
+"""
+
+import re
+from dataclasses import replace
+
+from netrel.formats.flattening import VOTER_MODULE
+from netrel.formats.hierarchy import ONE, ZERO, Instance, Module
+from netrel.model.design import BlackBox, bus_bits
+from netrel.model.gate import STORING, Gate, cell_of_flip_flop, is_mapped, register_gate
+from netrel.model.gate_type import GateType
+from netrel.model.mapping import gates_of
+from netrel.model.names import NamePool, copy_origins
+from netrel.model.netlist import Netlist, design_of, instances_of, nets_of
+
+
+def package(netlist: Netlist) -> tuple[list[Module], list[str]]:
+    """The top module first. Also returns notes from which a reader can restore ports that had to be renamed."""
+    return _Packager(netlist).run()
+
+
+def library_instance(gates: list[Gate], name: str) -> Instance:
+    gate = gates[0]
+    assert gate.cell
+    pins = [*zip(gate.cell.inputs, gate.inputs, strict=True), *((each.pin, each.net) for each in gates), *gate.supplies]
+    directions = dict.fromkeys(dict(pins), "input") | {each.pin: "output" for each in gates}
+    return Instance(name, gate.cell.name, [(pin, (net,)) for pin, net in pins], 0, directions=directions)
+
+
+def box_instance(box: BlackBox, name: str) -> Instance:
+    pins = [*box.inputs, *box.outputs]
+    by_position = all(pin.isdigit() for pin, _ in pins)
+    connections = [(None, nets) for _, nets in sorted(pins, key=lambda each: int(each[0]))] if by_position else pins
+    directions = dict.fromkeys(dict(box.inputs), "input") | dict.fromkeys(dict(box.outputs), "output")
+    return Instance(name, box.cell, list(connections), 0, dict(box.parameters), directions=directions)
+
+
+def box_modules(boxes: tuple[BlackBox, ...]) -> list[Module]:
+    """Empty modules for the boxes that had one."""
+    modules: dict[str, Module] = {}
+    for box in (box for box in boxes if box.declared):
+        module = modules.setdefault(box.cell, Module(box.cell, 0, is_black_box=True))
+        module.parameters |= {name: value for name, value in box.parameters if not name.isdigit()}
+        for pin, direction, width in () if module.ports else box.declared:
+            module.ports.append((pin, bus_bits(pin, width - 1, 0) if width > 1 else (pin,)))
+            module.directions |= dict.fromkeys(module.ports[-1][1], direction)
+            module.buses |= {pin: (width - 1, 0)} if width > 1 else {}
+    return list(modules.values())
+
+
+class _Packager:
+    def __init__(self, netlist: Netlist) -> None:
+        self._netlist, self._design = netlist, design_of(netlist)
+        self._top = Module(netlist.name, 0, list(self._design.ports), buses=dict(self._design.buses))
+        self._pool = NamePool(
+            [*nets_of(netlist), *self._design.buses, *(name for name, _ in self._design.ports)], exact=True
+        )
+        self._helpers: dict[object, Module] = {}
+        self._module_names = NamePool([netlist.name, *(box.cell for box in self._design.boxes)])
+        self._clock = ""
+
+    def run(self) -> tuple[list[Module], list[str]]:
+        netlist, top, notes = self._netlist, self._top, self._ports()
+        shared, copies = instances_of(netlist), copy_origins(netlist.gates)
+        # The user's own names first, so that none of them has to give way to a made-up one.
+        names = {
+            name: self._pool.fresh(name)
+            for name in dict.fromkeys(gate.instance for gate in netlist.gates.values())
+            if name
+        }
+        for net, gate in netlist.gates.items():
+            outputs = shared.get(net, [gate])
+            if gate is not outputs[0]:
+                continue
+            if gate.free and gate.type in (GateType.BUF, GateType.CONST0, GateType.CONST1):
+                top.wires.append(
+                    (net, gate.inputs[0] if gate.inputs else ONE if gate.type is GateType.CONST1 else ZERO, 0)
+                )
+                continue
+            keep = gate.type is GateType.VOTER or (net in copies and not gate.free)
+            if not (keep or is_mapped(gate) or gate.type in STORING):
+                top.gates.append(replace(gate, instance=names[gate.instance]) if gate.instance else gate)
+                continue
+            name = names.get(gate.instance or "") or self._pool.fresh(
+                re.sub(r"\W+", "_", net, flags=re.ASCII).strip("_") + "_i"
+            )
+            if is_mapped(gate) and not keep:
+                top.instances.append(library_instance(outputs, name))
+                top.inits |= {each.net: each.init for each in outputs if each.type in STORING and each.init is not None}
+            else:
+                top.instances.append(self._wrapped([self._clocked(each) for each in outputs], name, keep))
+        top.instances += [box_instance(box, self._pool.fresh(box.instance)) for box in self._design.boxes]
+        return [top, *self._helpers.values(), *box_modules(self._design.boxes)], notes
+
+    def _ports(self) -> list[str]:
+        """A port has one direction and one name, so an output that repeats another port gets a name of its own."""
+        netlist, top, notes = self._netlist, self._top, []
+        top.directions = dict.fromkeys(netlist.inputs, "input")
+        has_layout = bool(top.ports)
+        top.ports += [] if has_layout else [(net, (net,)) for net in netlist.inputs]
+        for net in netlist.outputs:
+            if net in top.directions and not has_layout:
+                top.wires.append((self._pool.fresh(f"{net}_out"), net, 0))
+                notes.append(f"netrel: port {top.wires[-1][0]}")
+                net = top.wires[-1][0]
+            top.directions[net] = "output"
+            top.ports += [] if has_layout else [(net, (net,))]
+        top.directions |= dict.fromkeys(self._design.inouts, "inout")
+        return notes
+
+    def _clocked(self, gate: Gate) -> Gate:
+        """The implicit clock becomes a port."""
+        cell = cell_of_flip_flop(gate)[0] if gate.type in STORING else None
+        if not (cell and cell.register and cell.register.clock is None):
+            return gate
+        if not self._clock:
+            self._clock = self._pool.fresh("clk")
+            self._top.ports.append((self._clock, (self._clock,)))
+            self._top.directions[self._clock] = "input"
+        pins = dict(zip(cell.inputs, gate.inputs, strict=True)) | {"C": self._clock}
+        return register_gate(gate.net, replace(cell.register, clock=1), pins, init=gate.init)
+
+    def _wrapped(self, outputs: list[Gate], name: str, keep: bool) -> Instance:
+        gate = outputs[0]
+        inputs = gate.cell.inputs if gate.cell else tuple(f"I{pin}" for pin in range(len(gate.inputs)))
+        inputs = ("A", "B", "C") if gate.type is GateType.VOTER else inputs
+        supplies = tuple((pin, pin) for pin, _ in gate.supplies)
+        inside = [
+            replace(each, net=each.pin or "Y", inputs=inputs, instance=None, supplies=supplies, fault=None, line=None)
+            for each in outputs
+        ]
+        key = (keep, *inside)
+        pins = [
+            *zip(inputs, gate.inputs, strict=True),
+            *((each.pin or "Y", each.net) for each in outputs),
+            *gate.supplies,
+        ]
+        if key not in self._helpers:
+            self._helpers[key] = self._helper(inside, [pin for pin, _ in pins], keep)
+        module = self._helpers[key]
+        return Instance(
+            name, module.name, [(pin, (net,)) for pin, net in pins], 0, directions=module.directions, keep=keep
+        )
+
+    def _helper(self, inside: list[Gate], pins: list[str], keep: bool) -> Module:
+        gate = inside[0]
+        kind = (
+            gate.kind
+            if is_mapped(gate)
+            else gate.kind.lower() + ("" if gate.type in STORING else str(len(gate.inputs)))
+        )
+        role = VOTER_MODULE if gate.type is GateType.VOTER else f"_nr{'keep' if keep else 'reg'}_{kind}"
+        name = self._module_names.fresh(re.sub(r"\W", "_", self._netlist.name + role, flags=re.ASCII))
+        directions = dict.fromkeys(pins, "input") | {each.net: "output" for each in inside}
+        module = Module(name, 0, [(pin, (pin,)) for pin in pins], directions, keep=keep)
+        if gate.cell and gate.cell.parts:
+            parts = gates_of(gate.cell.parts, gate, "part", NamePool(pins))
+            module.instances += [library_instance([part], f"part{number}") for number, part in enumerate(parts)]
+        elif is_mapped(gate):
+            module.instances.append(library_instance(inside, "copy"))
+            module.inits |= {each.net: each.init for each in inside if each.type in STORING and each.init is not None}
+        else:
+            module.gates.append(replace(gate, type=GateType.MAJ) if gate.type is GateType.VOTER else gate)
+        return module

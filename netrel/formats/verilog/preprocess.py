@@ -1,0 +1,186 @@
+"""Remove comments and attributes, carry out directives, and cut the text into modules. Lines keep their numbers."""
+
+import os
+import re
+from typing import NamedTuple
+
+from netrel.formats.files import read_text
+from netrel.model.errors import InputError
+
+MAX_NESTING = 64
+MAX_EXPANSION = 1 << 26  # characters that macros and includes may add
+MAX_USES = 1_000_000
+
+_STRING = r'"(?:[^"\\\n]|\\.)*"'
+_PIECE = re.compile(
+    rf"(?P<kept>\\\S+|{_STRING})|(?P<comment>//[^\n]*|/\*[\s\S]*?\*/)"
+    rf'|(?P<attribute>\(\*(?!\s*\))(?:[^*"]|\*(?!\))|{_STRING})*+\*\))|`(?P<directive>\w+)|(?P<unclosed>/\*)'
+)
+_USEFUL_ATTRIBUTE = re.compile(
+    r"\b(?:(top|blackbox|black_box|syn_black_box)\b(?!\s*=\s*(?:\d+'\w)?0+\b)|(init\s*=\s*[\w']+))"
+)
+_NEXT_WORD = re.compile(r"\s*(?:\(\*[\s\S]*?\*\)\s*)*(?:macro)?(module|wire|reg|output)\b")
+_TRANSLATE = re.compile(r"/[/*]\s*(?:synopsys|synthesis|pragma)\s+translate_(on|off)")
+_MACRO_NAME = re.compile(r"[^\S\n]+(\w+)")
+_DEFINITION = re.compile(r"[^\S\n]+(\w+)(?:\(([^)]*)\))?((?:[^\n\\/]|\\\n|\\|/(?!/))*)")
+_ARGUMENTS = re.compile(r"\s*\(((?:[^()]|\((?:[^()]|\([^()]*\))*\))*)\)")
+_INCLUDED = re.compile(r'\s*"([^"\n]+)"')
+_TO_END_OF_LINE = {"timescale", "default_nettype", "line", "pragma", "begin_keywords", "unconnected_drive", "uselib"}
+_TO_END_OF_LINE |= {"default_decay_time", "default_trireg_strength"}
+_WITHOUT_EFFECT = re.compile(
+    r"(?:end)?celldefine|resetall|nounconnected_drive|end_keywords|delay_mode_\w+|\w+_faults|\w+able_portfaults|(?:end)?protect"
+)
+_BOUNDARY = re.compile(
+    rf"\\\S+|{_STRING}|(?<![\w$])(?:(specify\b[\s\S]*?\bendspecify)|((?:macro)?module|endmodule|primitive|endprimitive))(?![\w$])"
+)
+_MODULE_NAME = re.compile(r"\s*(?:\\(\S+)|([A-Za-z_][\w$]*))")
+
+
+class ModuleText(NamedTuple):
+    name: str
+    text: str
+    line: int
+    is_primitive: bool
+
+
+class _Preprocessor:
+    def __init__(self, file: str) -> None:
+        self._file = file
+        self._macros: dict[str, tuple[list[str], str]] = {"SYNTHESIS": ([], "1")}
+        self._added = self._uses = 0
+
+    def run(self, text: str, folder: str, depth: int = 0, outer_line: int | None = None) -> str:
+        pieces: list[str] = []
+        conditions: list[list[bool]] = []  # each: whether this branch is taken, and whether one has been
+        translating, position = True, 0
+
+        def error(cause: str) -> InputError:
+            return InputError(cause, self._file, outer_line or text.count("\n", 0, position) + 1)
+
+        def argument(pattern: re.Pattern[str]) -> re.Match[str]:
+            if not (found := pattern.match(text, position)):
+                raise error(f"cannot read what follows `{word}")
+            return found
+
+        if depth > MAX_NESTING:
+            raise error(f"macros or included files nest more than {MAX_NESTING} deep; does one use itself?")
+        while match := _PIECE.search(text, position):
+            active = translating and all(taken for taken, _ in conditions)
+            before = text[position : match.start()]
+            pieces.append(before if active else _blank(before))
+            position, word, kept = match.end(), match["directive"], ""
+            if match["unclosed"]:
+                raise error("this comment is never closed")
+            if match["kept"] and active:
+                kept = match[0]
+            elif match["comment"] and (switch := _TRANSLATE.match(match[0])):
+                translating = switch[1] == "on"
+            elif match["attribute"] and active:
+                kept = _useful(match[0], text, position)
+            elif word in ("ifdef", "ifndef", "elsif", "else", "endif"):
+                if word.startswith("if"):
+                    conditions.append([False, False])
+                elif not conditions:
+                    raise error(f"`{word} has no `ifdef")
+                if word == "endif":
+                    conditions.pop()
+                else:
+                    name = None if word == "else" else argument(_MACRO_NAME)
+                    position = name.end() if name else position
+                    taken = not conditions[-1][1] and (not name or (name[1] in self._macros) != (word == "ifndef"))
+                    conditions[-1] = [taken, taken or conditions[-1][1]]
+            elif word and active:
+                kept, position = self._directive(word, text, position, folder, depth, outer_line)
+            pieces.append(kept + _blank(text[match.start() : position]) if kept != match[0] else kept)
+        if conditions:
+            raise error("an `ifdef is never closed by `endif")
+        return "".join(pieces) + (text[position:] if translating else "")
+
+    def _directive(
+        self, word: str, text: str, start: int, folder: str, depth: int, outer: int | None
+    ) -> tuple[str, int]:
+        """What stands in its place, on one line, and where the text goes on."""
+        if _WITHOUT_EFFECT.fullmatch(word):
+            return "", start
+        if word in _TO_END_OF_LINE:
+            return "", start + len(re.match(r"(?:[^\n/]|/(?![/*]))*", text[start : start + 500])[0])  # type: ignore[index]
+        line = outer or text.count("\n", 0, start) + 1
+        names, body = self._macros.get(word, ([], None))
+        pattern = {"define": _DEFINITION, "undef": _MACRO_NAME, "include": _INCLUDED}.get(
+            word, _ARGUMENTS if names else None
+        )
+        found = pattern and pattern.match(text, start)
+        if pattern and not found:
+            raise InputError(f"cannot read what follows `{word}", self._file, line)
+        if found and word in ("define", "undef"):
+            self._macros.pop(found[1], None)
+            if word == "define":
+                self._macros[found[1]] = (re.findall(r"\w+", found[2] or ""), found[3].replace("\\\n", " "))
+            return "", found.end()
+        if found and word == "include":
+            path = os.path.join(folder, found[1])
+            if not os.path.isfile(path):
+                raise InputError(f"cannot find the included file '{found[1]}'", self._file, line)
+            body, folder = read_text(path), os.path.dirname(path)
+        elif body is None:
+            raise InputError(f"the macro `{word} is not defined", self._file, line)
+        elif found:
+            values = dict(zip(names, re.findall(r"(?:[^,({]|\([^)]*\)|\{[^}]*\})+", found[1]), strict=False))
+            body = re.sub(r"\w+", lambda each: values.get(each[0], each[0]), body)
+        self._added, self._uses = self._added + len(body), self._uses + 1
+        if self._added > MAX_EXPANSION or self._uses > MAX_USES:
+            raise InputError(
+                f"macros and includes expand past the limit of {MAX_EXPANSION:,} characters", self._file, line
+            )
+        expanded = self.run(body, folder, depth + 1, line).replace("\n", " ").strip()
+        return expanded + " " * ("\\" in expanded), found.end() if found else start
+
+
+def _blank(text: str) -> str:
+    return "\n" * text.count("\n") or " " * (not text.startswith("`"))
+
+
+def _useful(attribute: str, text: str, end: int) -> str:
+    """Only what marks a top module, a black box or an initial value, and only where it can mean that."""
+    found = _USEFUL_ATTRIBUTE.findall(re.sub(_STRING, "", attribute))
+    if not found or not (following := _NEXT_WORD.match(text, end)):
+        return ""
+    words = [each[following[1] != "module"] for each in found]
+    return f"(* {' '.join(' '.join(words).split())} *)" if any(words) else ""
+
+
+def modules_of(text: str, file: str) -> list[ModuleText]:
+    text = _Preprocessor(file).run(text, os.path.dirname(file))
+    text = (
+        re.sub(r"(?<=\w) \*\)(\s*)\(\* ", r" \1", text) if " *)" in text else text
+    )  # neighbouring attributes become one
+    modules: list[ModuleText] = []
+    pieces: list[str] = []
+    start, line, opening = 0, 1, None
+
+    def error(cause: str, position: int) -> InputError:
+        return InputError(cause, file, text.count("\n", 0, position) + 1)
+
+    for match in (each for each in _BOUNDARY.finditer(text) if each.lastindex):
+        if match[1]:  # timing only
+            pieces += [text[start : match.start()], _blank(match[0])]
+            start = match.end()
+        elif match[2].startswith("end") != bool(opening):
+            raise error(
+                "the module above has no 'endmodule'" if opening else f"'{match[2]}' ends nothing", match.start()
+            )
+        elif opening is None:
+            opening = match
+        else:
+            if not (name := _MODULE_NAME.match(text, opening.end())):
+                raise error("this module has no name", opening.end())
+            whole = "".join([*pieces, text[start : match.end()]])
+            modules.append(ModuleText(name[1] or name[2], whole, line, opening[2] == "primitive"))
+            start, line, opening, pieces = match.end(), line + whole.count("\n"), None, []
+    if opening:
+        raise error("this module has no 'endmodule'; is the file cut short?", opening.start())
+    if not modules or text[start:].strip().strip(";"):
+        raise error(
+            "expected 'module'" if modules else "there is no module in the file", len(text) - len(text[start:].lstrip())
+        )
+    return modules

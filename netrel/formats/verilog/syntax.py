@@ -1,0 +1,103 @@
+"""The statements and expressions of one module, as the grammar finds them."""
+
+import re
+import shlex
+from typing import Any, NamedTuple
+
+from lark import Token, Transformer
+
+from netrel.formats import grammar
+from netrel.formats.verilog.preprocess import ModuleText
+from netrel.model.errors import InputError
+
+_WORD = re.compile(r"(\\\S+|[\w$]+)")
+_PLAIN_ASSIGNMENT = re.compile(r"assign\s+{0}\s*=\s*(~?){0}\s*(.)\s+(~?){0}".format(_WORD.pattern))  # noqa: UP032
+_PLAIN_HEAD = re.compile(r"(\S+)\s+(\\\S+|[\w$]+)")
+_PLAIN_PIN = re.compile(r"\.(\w+)\s*\(\s*(\\\S+|[\w$]+)\s*(?:\[([0-9]+)\]\s*)?\)")
+_ONLY_IN_RTL = re.compile(
+    r"\\\S+|\"[^\"\n]*\"|(?<![\w$.])(always\w*|initial|generate|genvar|function|task|for|case[xz]?|typedef|import)(?![\w$])"
+)
+_SWITCHES = re.compile(r"(?<![\w$\\])(trireg|r?[npc]mos)(?![\w$])")
+
+
+class Node(NamedTuple):
+    """`kind` is the grammar's rule, and `parts` its children. A name, number or operator is a `str`."""
+
+    kind: str
+    parts: Any
+    line: int
+
+
+class Name(str):
+    line: int
+
+
+def _name(text: str, line: int) -> Name:
+    name = Name(text.removeprefix("\\"))
+    name.line = line
+    return name
+
+
+def _line(children: list[Any]) -> int:
+    return next((child.line for child in children if getattr(child, "line", 0)), 0)
+
+
+class _Nodes(Transformer[Token, Node]):
+    def __default__(self, data: str, children: list[Any], meta: object) -> Any:
+        if data.startswith("_"):  # a repetition, which lark splices into its parent
+            return super().__default__(data, children, meta)  # type: ignore[no-untyped-call]
+        return Node(str(data), children, _line(children))
+
+    def name(self, children: list[Any]) -> Name:
+        return _name(children[0], children[0].line)
+
+    def plain_wire(self, children: list[Any]) -> Node:
+        return Node("plain_wire", children[0][4:-1].strip().removeprefix("\\"), children[0].line)
+
+    def plain_gate(self, children: list[Any]) -> Node:
+        return Node("plain_gate", [word.removeprefix("\\") for word in _WORD.findall(children[0])], children[0].line)
+
+    def plain_assignment(self, children: list[Any]) -> Node:
+        """The target, then each operand after its sign or nothing, with the operator between."""
+        found = _PLAIN_ASSIGNMENT.match(children[0])
+        assert found
+        return Node("plain_assignment", [word.removeprefix("\\") for word in found.groups()], children[0].line)
+
+    def plain_instance(self, children: list[Any]) -> Node:
+        head = _PLAIN_HEAD.match(children[0])
+        assert head
+        pins = [(pin, net.removeprefix("\\"), bit) for pin, net, bit in _PLAIN_PIN.findall(children[0], head.end())]
+        return Node("plain_instance", (head[1], head[2].removeprefix("\\"), pins), children[0].line)
+
+
+def rtl_error(what: str, module: str, file: str, line: int) -> InputError:
+    return InputError(f"{what} is behavioural RTL, and netrel reads netlists; {yosys_hint(file, module)}", file, line)
+
+
+def yosys_hint(file: str, top: str, reader: str = "read_verilog -sv") -> str:
+    script = f"{reader} {file}; synth -flatten -top {top}; write_verilog -noattr netlist.v"
+    return f"make one with: yosys -p {shlex.quote(script)}"
+
+
+def has_switches(module: ModuleText) -> bool:
+    return bool(_SWITCHES.search(module.text))
+
+
+def parse(module: ModuleText, file: str) -> Node:
+    text = "\n" * (module.line - 1) + module.text
+    if module.is_primitive:
+        raise InputError(
+            f"'{module.name}' is a user-defined primitive; give its library with --liberty", file, module.line
+        )
+    try:
+        tree: Node = grammar.parse("verilog", _Nodes, text, file)
+    except InputError as error:
+        # A syntax error in or after such a construct is far more likely RTL than a slip.
+        words = [(text.count("\n", 0, each.start()) + 1, each[1]) for each in _ONLY_IN_RTL.finditer(text) if each[1]][
+            :5000
+        ]
+        if earlier := [(line, word) for line, word in words if line <= (error.line or 0)]:
+            line, word = next((each for each in earlier[::-1] if not each[1].startswith("case")), earlier[-1])
+            raise rtl_error(f"this '{word}'", module.name, file, line) from None
+        raise
+    return tree

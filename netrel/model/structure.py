@@ -1,0 +1,41 @@
+"""What a netlist's wiring and names say about it."""
+
+from collections.abc import Mapping, Sequence
+
+from netrel.model.function import literal_of
+from netrel.model.gate import STORING, Gate, cell_of_flip_flop, function_of
+from netrel.model.gate_type import GateType
+from netrel.model.names import copy_origins
+from netrel.model.netlist import Netlist, design_of, instances_of
+
+
+def buffer_chain(gates: Mapping[str, Gate], net: str) -> tuple[list[str], int]:
+    """The nets back through buffers and inverters, ending with their source, and whether they invert."""
+    chain, inverted = [net], 0
+    while (gate := gates.get(chain[-1])) and gate.type not in STORING and len(gate.inputs) == 1:
+        if not (literal := literal_of(function_of(gate), 1)):
+            break
+        chain.append(gate.inputs[0])
+        inverted ^= 1 - literal[1]
+    return chain, inverted
+
+
+def stored_bits(netlist: Netlist) -> dict[str, str]:
+    """Map each flip-flop to the one that stands for its bit, since a cell's Q and QN are the same bit."""
+    shared = instances_of(netlist) if design_of(netlist).library else {}
+
+    def leader(gates: Sequence[Gate]) -> str:
+        stored = [gate for gate in gates if gate.type is not GateType.CELL]
+        return min(stored, key=lambda gate: cell_of_flip_flop(gate)[1].inverted).net
+
+    return {net: leader(shared[net]) if net in shared else net for net in netlist.flip_flops}
+
+
+def origins_of(netlist: Netlist) -> dict[str, str]:
+    """Map each copy that hardening made to the name of the gate that it copies."""
+    origins, gates, inputs = copy_origins(netlist.gates), netlist.gates, set(netlist.inputs)
+
+    def is_gone(net: str) -> bool:
+        return net not in inputs and (net not in gates or gates[net].type is GateType.VOTER or gates[net].free)
+
+    return {copy: origin for copy, origin in origins.items() if is_gone(origin)}

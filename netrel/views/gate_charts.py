@@ -1,0 +1,59 @@
+"""Charts for gate netlists."""
+
+import numpy as np
+
+from netrel.gates.analysis import Analysis
+from netrel.gates.hardening import Hardening
+from netrel.views.gate_words import area_text, standing
+from netrel.views.plotting import BLUE, GREEN, GREY, ORANGE, log_axis, new_figure, saved
+from netrel.views.rendering import printable
+
+
+def area_against_error(hardening: Hardening, format: str) -> bytes:
+    before, after, area = hardening.before, hardening.after, hardening.area
+    with new_figure(7.5, 4.4) as figure:
+        figure.set_layout_engine("constrained")
+        axes = figure.subplots()
+        for curve, colour, dashes, label in (
+            (hardening.curve, BLUE, "-", "optimal: shared regions (first order)"),
+            (hardening.classic_curve, ORANGE, "--", "classic: a voter for each gate (first order)"),
+        ):
+            axes.plot(
+                [each.added for each in curve], [each.first_order for each in curve], dashes, color=colour, label=label
+            )
+        if hardening.target:
+            axes.axhline(hardening.target, color=GREY, ls=":", label="target")
+        spread = [[max(after.value - after.low, 0)], [max(after.high - after.value, 0)]]
+        label = f"this result: + {area_text(area.added)}, all orders ({after.kind})"
+        axes.errorbar([area.added], [after.value], spread, fmt="o", color="black", capsize=3, label=label, zorder=3)
+        if area.added_lower_bound:
+            axes.axvline(area.added_lower_bound, color=GREEN, lw=1, ls="-.", label="lower bound on its area")
+        if top := 1.6 * max(before.first_order, before.high):
+            axes.set(yscale="log", ylim=(min(top / 300, (after.low or after.high or top) / 4), top))
+            log_axis(axes.yaxis)
+        axes.set(xlabel=f"added area (the original has {area_text(area.before)})", ylabel="error", xlim=(0, None))
+        name = printable(hardening.netlist.name[:60])
+        axes.set_title(f"{name}: area against error ({standing(hardening.analysis_before)} activities)", weight="bold")
+        axes.legend(loc="best")
+        return saved(figure, format)
+
+
+def concentration(analysis: Analysis, format: str) -> bytes:
+    """How much of the first-order error the worst elements hold."""
+    contributions = np.sort(analysis._figures.contributions)[::-1]
+    shares = 100 * np.concatenate([[0.0], np.cumsum(contributions)]) / (contributions.sum() or 1)
+    counts = np.unique(np.linspace(0, len(contributions), 400).round().astype(int))
+    with new_figure(7.5, 3.8) as figure:
+        figure.set_layout_engine("constrained")
+        axes = figure.subplots()
+        axes.plot(counts, shares[counts], color=BLUE, label="this netlist")
+        axes.plot([0, len(contributions)], [0, 100], ":", color=GREY, label="if all mattered equally")
+        axes.set(
+            xlabel="elements, largest contribution first", ylabel="share of the first-order error (%)", ylim=(0, 101)
+        )
+        axes.set_xlim(0, max(len(contributions), 1))
+        axes.set_title(
+            f"{printable(analysis.netlist.name[:60])}: where the error is ({standing(analysis)})", weight="bold"
+        )
+        axes.legend(loc="lower right")
+        return saved(figure, format)
