@@ -86,7 +86,7 @@ def cut(problem: Problem, price: float, least: Chosen, most: Chosen) -> tuple[So
     unit_node[units], net_node[nets] = np.arange(len(units)), len(units) + np.arange(len(nets))
     tails, heads = net_node[problem.pin_nets], unit_node[problem.pin_units]
     needed = (tails >= 0) & (heads >= 0)
-    scale = 2.0**30 / max(float(-gains.clip(max=0).sum()), 1e-300)
+    scale = 2.0**30 / max(float(-gains.clip(max=0).sum()), 1e-3)
     capacities = np.minimum(np.abs(gains), 1.5 * 2.0**30 / scale) * scale  # rounded down, so the flow is a true one
     nodes, gaining = np.arange(len(gains)), gains > 0
     rows = np.concatenate([tails[needed], np.where(gaining, source, nodes)]).astype(np.int32)

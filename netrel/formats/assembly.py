@@ -168,7 +168,8 @@ class Assembly:
             outputs += [net] * (is_output or (net in seen and net in top.extra_outputs))
             seen.add(net)
         mapped = sum(map(is_mapped, gates))
-        if mapped and (others := sum(not gate.free for gate in gates) - mapped):
+        wiring = {words[0] for words in notes.about("wire")}
+        if mapped and (others := sum(not (gate.free or is_mapped(gate) or gate.net in wiring) for gate in gates)):
             self._warnings.setdefault(
                 f"{counted(others, 'element')} not from the library: each has a two-input NAND's area", None
             )

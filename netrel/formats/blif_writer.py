@@ -39,7 +39,17 @@ def dumps(netlist: Netlist) -> str:
         return register is None or register.asynchronous or register in (Register(), *_TYPE_WORDS)
 
     netlist, notes = escaped_names(with_registers(netlist, register_fits), _UNWRITABLE)
-    lines = ["# Written by netrel", *(f"# {note}" for note in (*notes, *note_lines(netlist), *voter_notes(netlist)))]
+    lines = [
+        "# Written by netrel",
+        *(
+            f"# {note}"
+            for note in (
+                *notes,
+                *note_lines(netlist, lambda gate: gate.type is GateType.BUF and bool(design_of(netlist).library)),
+                *voter_notes(netlist),
+            )
+        ),
+    ]
     lines += [f".model {netlist.name}", *_listed(".inputs", netlist.inputs), *_listed(".outputs", netlist.outputs)]
     netlist = spelt(netlist, fits)
     shared, boxes = instances_of(netlist), design_of(netlist).boxes
@@ -47,6 +57,8 @@ def dumps(netlist: Netlist) -> str:
         if is_mapped(gate):
             outputs = shared.get(net, [gate])
             lines += _instance(".gate", library_instance(outputs, "")) if gate is outputs[0] else []
+        elif gate.free and gate.type is GateType.BUF and design_of(netlist).library:
+            lines.append(f".barbuf {gate.inputs[0]} {net}")  # ABC takes no .names among gates
         else:
             lines += _storage(gate) if gate.type in STORING else _names(gate)
     for box in boxes:

@@ -60,7 +60,11 @@ class _Flattener:
         modules, name = self._modules, self._reading.top
         names = [name] if name else modules.top_candidates() or modules.names[:1]
         if len(names) > 1:
-            names = [each for each in names if each not in self._cells and not self._is_declared_box(each)]
+            names = [
+                each
+                for each in names
+                if each not in self._cells and not (is_internal(each) or self._is_declared_box(each))
+            ]
             found = [(each, self._usable(each)) for each in names]
             names = [
                 each for each, module in found if module is None or module.instances or module.gates or module.wires

@@ -85,7 +85,7 @@ class _Packager:
                 top.gates.append(replace(gate, instance=names[gate.instance]) if gate.instance else gate)
                 continue
             name = names.get(gate.instance or "") or self._pool.fresh(
-                re.sub(r"\W+", "_", net, flags=re.ASCII).strip("_") + "_i"
+                re.sub(r"\W+", "_", net, flags=re.ASCII).rstrip("_") + "_i"
             )
             if is_mapped(gate) and not keep:
                 top.instances.append(library_instance(outputs, name))

@@ -12,6 +12,7 @@ from netrel.model.errors import InputError
 from netrel.model.netlist import Netlist
 
 _KEY = re.compile(r'"((?:[^"\\\n]|\\.)*)"(\s*:\s*\{)?')
+_ESCAPED = re.compile(r"\\[0-9$\\]")  # Yosys keeps its backslash before these
 _BITS = re.compile("[01xz]+")
 _NOT_A_NAME = re.compile("^$|[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
@@ -35,7 +36,7 @@ def loads(text: str, file: str, reading: Reading) -> Netlist:
         reader = _ModuleReader(name, file, lines)
         try:
             modules.append(reader.read(body))
-            marked += [name] * _is_set(body.get("attributes", {}).get("top"))
+            marked += [modules[-1].name] * _is_set(body.get("attributes", {}).get("top"))
             comments += str(body.get("attributes", {}).get("netrel", "")) + "\n"
         except (KeyError, TypeError, AttributeError, IndexError) as error:
             cause = f"'{reader.place}' is not as write_json writes it ({type(error).__name__}: {error})"
@@ -70,7 +71,7 @@ class _ModuleReader:
         self.place = name
         if _NOT_A_NAME.search(name):
             raise InputError(f"the name {name!r} is empty or holds a control character", self._file, 1)
-        return name
+        return name[1:] if _ESCAPED.match(name) else name
 
     def _bit_names(self, name: str, wire: Any) -> tuple[str, ...]:
         """Lowest bit first, as in the file."""
@@ -80,7 +81,8 @@ class _ModuleReader:
         if width == 1 and not offset and not _is_set(wire.get("attributes", {}).get("single_bit_vector")):
             return (self._checked(name),)
         bounds = (offset, offset + width - 1) if wire.get("upto") else (offset + width - 1, offset)
-        self._module.buses |= {self._checked(name): bounds} if width else {}
+        name = self._checked(name)
+        self._module.buses |= {name: bounds} if width else {}
         return bus_bits(name, *bounds)[::-1] if width else ()
 
     def _net(self, bit: int | str) -> str:
@@ -116,19 +118,23 @@ class _ModuleReader:
                 if digit in "01"
             }
         for name, cell in body.get("cells", {}).items():
-            cell_type, self.place = self._checked(cell["type"]), self._checked(name)
-            pins = [(pin, tuple(map(self._net, bits[::-1]))) for pin, bits in cell.get("connections", {}).items()]
+            self.place = name
+            cell_type, label = self._checked(cell["type"]), self._checked(name)
+            pins = [
+                (pin.removeprefix("\\"), tuple(map(self._net, bits[::-1])))
+                for pin, bits in cell.get("connections", {}).items()
+            ]
             parameters = {key: _parameter(value) for key, value in cell.get("parameters", {}).items()}
             line = self._lines.get(name, module.line)
             module.instances.append(
-                Instance(name, cell_type, list(pins), line, parameters, None, dict(cell.get("port_directions", {})))
+                Instance(label, cell_type, list(pins), line, parameters, None, dict(cell.get("port_directions", {})))
             )
         return module
 
     def _ports(self, ports: dict[str, Any]) -> None:
         module = self._module
         nets = {name: tuple(map(self._unique, self._bit_names(name, port))) for name, port in ports.items()}
-        module.ports = [(name, each[::-1]) for name, each in nets.items()]
+        module.ports = [(self._checked(name), each[::-1]) for name, each in nets.items()]
         for name in sorted(ports, key=lambda name: ports[name]["direction"] != "input"):
             direction = {each: each for each in ("input", "output", "inout")}[ports[name]["direction"]]
             for net, bit in zip(nets[name], ports[name]["bits"], strict=True):

@@ -138,4 +138,8 @@ def _body(module: Module) -> dict[str, Any]:
         name: _TRUE for name, is_set in (("keep_hierarchy", module.keep), ("blackbox", module.is_black_box)) if is_set
     }
     ports = {name: {"direction": module.directions[nets[0]], **wire(name, nets)} for name, nets in module.ports if nets}
-    return {"attributes": attributes, "ports": ports, "cells": cells, "netnames": netnames}
+    named: dict[str, dict[str, Any]] = {"ports": ports, "cells": cells, "netnames": netnames}
+    # Yosys takes one leading backslash as its mark of a public name.
+    return {"attributes": attributes} | {
+        kind: {"\\" * (name[0] == "\\") + name: body for name, body in each.items()} for kind, each in named.items()
+    }

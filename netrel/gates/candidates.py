@@ -64,7 +64,7 @@ class Candidates:
 
         self.added_area = 2 * np.fromiter(areas_of(netlist).values(), np.float64, len(self.nets))
         for net in netlist.flip_flops:
-            if holds(gates[net]) and self.unit_of[self.position[net]] == self.position[net]:
+            if holds(gates[net], gates) and self.unit_of[self.position[net]] == self.position[net]:
                 self.added_area[self.position[net]] += 3 * multiplexer_area(gates[net], library)
         self.voter_area = voter_area(library)
         self.detector_area = detector_area(library) if self.style.mismatch else 0.0

@@ -23,6 +23,7 @@ class Controls:
     enables: tuple[str, ...] = ()
     resets: Mapping[str, int] = field(default_factory=dict)
     asynchronous: tuple[str, ...] = ()
+    clocks: frozenset[str] = frozenset()  # their sources
 
 
 def find_controls(netlist: Netlist) -> Controls:
@@ -61,7 +62,10 @@ def find_controls(netlist: Netlist) -> Controls:
     inputs = {net: min(levels[net]) for net in netlist.inputs if len(levels.get(net, ())) == 1 and net not in in_use}
     in_use |= _cone(gates, [net for net, _, asynchronous in resets if not asynchronous])
     outside = frozenset(net for net in untouched - in_use if gates[net].type not in STORING)
-    return Controls(frozenset(untouched), outside, enables, inputs, tuple(net for net in inputs if net in at_once))
+    sources = frozenset(buffer_chain(gates, net)[0][-1] for net in set(clocks))
+    return Controls(
+        frozenset(untouched), outside, enables, inputs, tuple(filter(at_once.__contains__, inputs)), sources
+    )
 
 
 def _cone(gates: Mapping[str, Gate], nets: Iterable[str]) -> set[str]:

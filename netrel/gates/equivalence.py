@@ -12,6 +12,7 @@ from netrel.model.gate import Gate, cell_of_flip_flop, logic_gate
 from netrel.model.gate_type import GateType
 from netrel.model.names import uncopied
 from netrel.model.netlist import Netlist, design_of
+from netrel.model.structure import port_aliases
 from netrel.model.verdict import Equivalence
 
 _SIMULATED_CYCLES = 200
@@ -32,10 +33,14 @@ def check_equivalence(original: Netlist, other: Netlist) -> Equivalence:
     reductions = [reduce_netlist(each) for each in netlists]
     outputs = [[name for name in each.cycle.outputs if not name.startswith(ENABLE)] for each in reductions]
     # A clock is an input in one format and implicit in another.
+    shared = set(original.inputs) & set(other.inputs)
     inputs = [
-        [net for net in netlist.inputs if not netlist.flip_flops or net in reduction.circuit.inputs or net in shared]
-        for shared in [set(original.inputs) & set(other.inputs)]
-        for netlist, reduction in zip(netlists, reductions, strict=True)
+        [
+            net
+            for net in netlist.inputs
+            if net in shared or net in each.circuit.inputs or net not in each.controls.clocks
+        ]
+        for netlist, each in zip(netlists, reductions, strict=True)
     ]
     for noun, names in (("input", inputs), ("output", outputs)):
         if difference := _difference(noun, *names):
@@ -63,7 +68,12 @@ def _side(netlist: Netlist, other_states: Collection[str]) -> _Side:
     reduction = reduce_netlist(netlist)
     cycle = reduction.cycle
     # Copies that no longer form a triple must each follow the original's flip-flop.
-    shared = {state: state if state in other_states else uncopied(state) for state in cycle.states}
+    ports = {
+        net: port for port, net in port_aliases(netlist).items() if port in other_states and net not in other_states
+    }
+    shared = {
+        state: state if state in other_states else ports.get(uncopied(state), uncopied(state)) for state in cycle.states
+    }
     names = [*cycle.outputs, *(f"next({shared[state]})" for state in cycle.states)]
     points: dict[str, list[tuple[int, int]]] = {}
     for name, node in zip(names, reduction.circuit.observed, strict=True):

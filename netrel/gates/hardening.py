@@ -119,7 +119,9 @@ def _classic_curve(candidates: Candidates) -> tuple[CurvePoint, ...]:
 
 def _never_flushed(netlist: Netlist) -> list[str]:
     states = reduce_netlist(netlist).cycle.states
-    holding = [state for state, nets in states.items() if len(nets) == 3 and holds(netlist.gates[nets[0]])]
+    holding = [
+        state for state, nets in states.items() if len(nets) == 3 and holds(netlist.gates[nets[0]], netlist.gates)
+    ]
     return [f"each copy of {listing(holding)} holds its own value, so an upset there stays until it is written"] * bool(
         holding
     )
@@ -143,7 +145,7 @@ def _why_unreachable(attempt: Attempt, target: float, method: str, candidates: C
         if gate.type is not GateType.VOTER:
             if net in untouched or uncopied(net) in candidates.excluded:
                 return ("clock or reset source", "") if net in untouched else ("excluded element", "exclude less")
-            return "unprotected element", "use better voters, since these would gain nothing from ones as weak"
+            return "unprotected element", "a voter as weak as the gate gains nothing, so use better voters"
         if net in outputs:
             return "output voter", "use better voters or --triple-outputs"
         if (copy := netlist.gates.get(gate.inputs[0])) and copy.type in STORING:

@@ -4,13 +4,14 @@ Left alone, each copy would hold its own value, so an upset would stay until the
 is always enabled, and a multiplexer in front of it feeds back what its voter says.
 """
 
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import lru_cache
 from itertools import permutations
 
 from netrel.model.cell import Cell, Library, Part, Register, Storage
-from netrel.model.function import FunctionBuilder, columns, evaluate_bits, pins_read
-from netrel.model.gate import Gate, cell_of_flip_flop, logic_gate, register_gate, rewired
+from netrel.model.function import FunctionBuilder, columns, evaluate_bits, pins_read, truth_table
+from netrel.model.gate import Gate, cell_of_flip_flop, function_of, logic_gate, register_gate, rewired
 from netrel.model.gate_type import GateType
 from netrel.model.mapping import area_of, gates_of, recipe, unit_area
 from netrel.model.names import NamePool
@@ -18,10 +19,20 @@ from netrel.model.names import NamePool
 _MAX_PINS = 10
 
 
-def holds(gate: Gate) -> bool:
+def holds(gate: Gate, gates: Mapping[str, Gate]) -> bool:
+    """Whether its next value can be its own, given the pins that are tied off."""
     if gate.type is not GateType.DFF or gate.cell is None:
         return False
-    return len(gate.inputs) in pins_read(cell_of_flip_flop(gate)[1].next_state, len(gate.inputs) + 1)
+    next_state, count = cell_of_flip_flop(gate)[1].next_state, len(gate.inputs)
+    if count not in pins_read(next_state, count + 1) or count > _MAX_PINS:
+        return count in pins_read(next_state, count + 1)
+    free, ones = columns(count)
+    drivers = [gates.get(net) for net in gate.inputs]
+    pins = [
+        ones * truth_table(function_of(each), 0) if each and not each.inputs else free[k]
+        for k, each in enumerate(drivers)
+    ]
+    return evaluate_bits(next_state, [*pins, 0], ones) != evaluate_bits(next_state, [*pins, ones], ones)
 
 
 @lru_cache(maxsize=256)

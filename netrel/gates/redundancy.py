@@ -13,12 +13,13 @@ from netrel.engines.equivalence import HashedLogic, Shapes
 from netrel.engines.question import Machine
 from netrel.gates.controls import Controls, find_controls
 from netrel.gates.cycle import Cycle, Triples, is_virtual, one_cycle, state_input
+from netrel.model.function import literal_of
 from netrel.model.gate import Gate, cell_of_flip_flop, rewired
-from netrel.model.gate_type import GateType
+from netrel.model.gate_type import Function, GateType
 from netrel.model.names import copy_origins, uncopied
 from netrel.model.netlist import Netlist
 from netrel.model.probability import StuckAt
-from netrel.model.structure import stored_bits
+from netrel.model.structure import buffer_chain, stored_bits
 
 _UNVOTED = 8  # beside 1, 2 and 4, for the three pins of a voter
 
@@ -134,15 +135,16 @@ def _flip_flop_triples(netlist: Netlist) -> dict[str, tuple[str, ...]]:
     candidates = _named_triples(set(leaders.values()), leaders) | candidates
     uses = Counter(net for nets in candidates.values() for net in nets)
 
+    def source(gate: Gate, function: Function | None) -> object:
+        """A clock tree may reach the copies through different buffers."""
+        if function and (literal := literal_of(function, len(gate.inputs) + 1)) and literal[0] < len(gate.inputs):
+            chain, inverted = buffer_chain(gates, gate.inputs[literal[0]])
+            return chain[-1], literal[1] ^ inverted
+        return function, *(gate.inputs[pin] for pin in cell_of_flip_flop(gate)[0].read_by(function))
+
     def timing(net: str) -> object:
-        cell, storage = cell_of_flip_flop(gates[net])
-        functions = (storage.clock, storage.clear, storage.preset)
-        return (
-            gates[net].init,
-            storage.is_latch,
-            functions,
-            *(gates[net].inputs[pin] for pin in cell.read_by(*functions)),
-        )
+        gate, storage = gates[net], cell_of_flip_flop(gates[net])[1]
+        return gate.init, gate.type, *(source(gate, each) for each in (storage.clock, storage.clear, storage.preset))
 
     return {
         name: nets

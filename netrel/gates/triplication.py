@@ -52,6 +52,12 @@ def triplicate(
     ]
     pool = NamePool([*nets_of(netlist), *design.buses, *(name for name, _ in design.ports), *instances])
     tripled = {*chosen, *(gate.net for net in chosen for gate in shared.get(net, ()))}
+    if not style.triple_outputs and (
+        wiring := {net for net in netlist.outputs if net in tripled and netlist.gates[net].free}
+    ):
+        # Wiring that only leads to a port may as well read a voter, unless that would take one for each of its pins.
+        wiring -= {pin for net in tripled for pin in netlist.gates[net].inputs}
+        tripled -= {net for net in wiring if len(netlist.gates[net].inputs) == 1}
     originals = _with_voted_holds(netlist, tripled, pool)
 
     always_voted = {*voted, *netlist.flip_flops}
@@ -103,7 +109,7 @@ def _with_voted_holds(netlist: Netlist, tripled: set[str], pool: NamePool) -> li
     shared, library = instances_of(netlist), design_of(netlist).library
     replaced: dict[str, list[Gate]] = {}
     for net in netlist.flip_flops:
-        if net in tripled and net not in replaced and holds(netlist.gates[net]):
+        if net in tripled and net not in replaced and holds(netlist.gates[net], netlist.gates):
             outputs = shared.get(net, [netlist.gates[net]])
             if gates := without_hold(outputs, library, pool):
                 replaced |= {gate.net: [] for gate in outputs} | {net: gates}

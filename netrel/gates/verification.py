@@ -18,7 +18,7 @@ from netrel.model.gate import STORING
 from netrel.model.gate_type import GateType
 from netrel.model.names import copy_origins, uncopied
 from netrel.model.netlist import Netlist
-from netrel.model.structure import stored_bits
+from netrel.model.structure import port_aliases, stored_bits
 from netrel.model.verdict import Injection, Verification
 from netrel.model.workload import Workload
 
@@ -32,8 +32,10 @@ def verify(original: Netlist, hardened: Netlist, conditions: Conditions, runs: i
     shows = _single_faults(hardened, conditions)
     # An element is masked if it lives on in the hardened netlist, and everything that stands for it is.
     verdicts: dict[str, set[bool | None]] = {}
+    aliases = port_aliases(original)
     for net in hardened.elements:
         name = net if net in original.gates else uncopied(net)
+        name = aliases.get(name, name)
         is_added_voter = hardened.gates[net].type is GateType.VOTER and name not in original.voters
         if name in original.gates and not is_added_voter:
             verdicts.setdefault(name, set()).add(shows.get(net, False))

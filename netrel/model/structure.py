@@ -39,3 +39,9 @@ def origins_of(netlist: Netlist) -> dict[str, str]:
         return net not in inputs and (net not in gates or gates[net].type is GateType.VOTER or gates[net].free)
 
     return {copy: origin for copy, origin in origins.items() if is_gone(origin)}
+
+
+def port_aliases(netlist: Netlist) -> dict[str, str]:
+    """Map each output that is only a second name to its net. Other tools may keep either name."""
+    wires = (netlist.gates.get(net) for net in netlist.outputs)
+    return {gate.net: gate.inputs[0] for gate in wires if gate and gate.free and gate.type is GateType.BUF}

@@ -164,6 +164,7 @@ class _Drawing:
             height=f"{height:.2f}",
             fillcolor=fill,
             fontcolor=ink,
+            shape="hexagon" if gate.type is GateType.VOTER else None,
         )
 
     def scene(self, layout: Layout) -> Scene:

@@ -179,7 +179,9 @@ def test_iscas85_end_to_end(run, shared, tmp_path, name):
     assert result.json["after"]["high"] <= result.json["before"]["value"] / 10
     assert abc_equivalent(original, "h.bench", tmp_path)
     assert run("analyze", "h.bench", "--json").json["error"] == result.json["after"]
-    assert run("verify", original, "h.bench", "--json").json["masked"] == len(result.json["triplicated"])
+    assert set(run("verify", original, "h.bench", "--json").json["unmasked_elements"]).isdisjoint(
+        result.json["triplicated"]
+    )
     assert "VOTER" in Path("h.svg").read_text()
     classic = run("harden", original, "--p=1e-9", "--reduce=10", "--method=classic", "--engine=sample", "--json")
     assert classic.json["area"]["added"] == pytest.approx(CLASSIC_TENFOLD[name], rel=0.01)

@@ -147,10 +147,11 @@ def test_a_rewired_voter_is_read_as_ordinary_gates(old, new):
     assert "wired otherwise" in rewired.warnings[0]
 
 
-def test_a_name_that_bench_cannot_hold_is_refused(tmp_path):
-    with pytest.raises(InputError, match="'a b' cannot be written"):
-        netrel.write(nrl('input "a b"; output "a b"'), tmp_path / "out.bench")
-    assert not list(tmp_path.iterdir())
+def test_a_name_that_bench_cannot_hold_is_escaped():
+    netlist = netrel.Netlist(["a b"], ["y(0)"], [netrel.Gate("y(0)", netrel.GateType.NOT, ("a b",))])
+    text = registry.dumps(netlist, "bench").decode()
+    assert "y%280%29 = NOT(a%20b)" in text
+    assert bench(text).gates == netlist.gates
 
 
 @given(st.data(), st.sampled_from(GATE_EXAMPLES), st.sampled_from(["bench", "nrl"]))

@@ -6,14 +6,10 @@ from hypothesis import strategies as st
 import netrel
 from netrel import Contact, ContactNetwork, InputError, StuckAt
 from netrel.formats import registry
-from tests.support.files import nrl
+from tests.support.files import load, nrl
 from tests.support.networks import ends_of, networks
 
 FORMATS = ["nrl", "csv", "graphml", "gml"]
-
-
-def load(text, format, terminals=None):
-    return registry.loads(text.encode(), format, f"test.{format}", registry.Reading(terminals))
 
 
 def content(network):
@@ -116,7 +112,7 @@ def test_csv_as_people_save_it(text):
 
 
 def test_a_row_that_reads_like_a_header_is_still_a_contact():
-    assert load("x1,x2\nstart,a\nstart,end\na,end", "csv", ("start", "end")).area == 3
+    assert load("x1,x2\nstart,a\nstart,end\na,end", "csv", terminals=("start", "end")).area == 3
 
 
 def test_graphml_keeps_parallel_edges_with_one_key_and_reads_defaults_and_labels():
@@ -129,7 +125,7 @@ def test_graphml_keeps_parallel_edges_with_one_key_and_reads_defaults_and_labels
         + edge.format("<data key='c'>0.8</data>")
         + "</graph></graphml>",
         "graphml",
-        ("Oslo", "2"),
+        terminals=("Oslo", "2"),
     )
     assert netrel.analyze(network).h == pytest.approx(0.9)
     assert "conducts both ways" in network.warnings[0]
@@ -137,9 +133,9 @@ def test_graphml_keeps_parallel_edges_with_one_key_and_reads_defaults_and_labels
 
 def test_gml_with_repeated_edges_and_labels():
     text = 'graph [ node [ id 0 label "X" ] node [ id 1 label "X" ]' + " edge [ source 0 target 1 ]" * 2 + "]"
-    assert load(text, "gml", ("0", "1")).area == 2
+    assert load(text, "gml", terminals=("0", "1")).area == 2
     with pytest.raises(InputError, match="'X' is the label of the nodes '0', '1'"):
-        load(text, "gml", ("X", "1"))
+        load(text, "gml", terminals=("X", "1"))
 
 
 @pytest.mark.parametrize("format", FORMATS)

@@ -124,7 +124,10 @@ def test_an_area_limit_is_kept():
         ({"target": 1e-20, "method": "classic"}, "multiple faults"),
         ({"target": 0, "method": "full"}, "multiple faults"),
         ({"reduce": 10, "voter_p": 1e-6, "method": "classic"}, "gains nothing"),
-        ({"reduce": 10, "voter_p": 1e-6, "method": "full"}, "the 2 voters alone give 1e-06"),
+        ({"reduce": 10, "voter_p": 1e-6, "method": "full"}, "1e-06 from 2 output voters"),
+        ({"reduce": 10, "voter_p": 1e-6}, "1e-06 from 2 output voters"),
+        ({"reduce": 10, "exclude": ["sum"]}, "from 1 excluded element"),
+        ({"target": 1e-20}, "multiple faults"),
     ],
 )
 def test_an_unreachable_target_says_why(options, reason):
@@ -153,7 +156,7 @@ def test_names_that_look_like_ours_do_no_harm():
 
 
 def test_a_result_that_fails_its_proof_is_never_returned(monkeypatch):
-    monkeypatch.setattr(hardening, "triplicate", lambda *_, **__: nrl("input a; output y; y = a"))
+    monkeypatch.setattr("netrel.gates.candidates.triplicate", lambda *_, **__: nrl("input a; output y; y = a"))
     with pytest.raises(netrel.NetrelError, match="failed its proof"):
         netrel.harden(nrl("input a; output y; y = ~a"), method="full")
 

@@ -6,10 +6,9 @@ from hypothesis import strategies as st
 
 import netrel
 from netrel import GateType
-from netrel.engines.circuit import compile_circuit
-from netrel.engines.equivalence import compare
+from netrel.engines.equivalence import decide
 from netrel.gates.triplication import triplicate
-from netrel.model.netlist import with_gates
+from netrel.model.rewriting import with_gates
 from tests.support import oracle
 from tests.support.files import EXAMPLES, nrl
 from tests.support.strategies import netlists
@@ -47,11 +46,12 @@ def test_masked_elements_are_masked(netlist, data):
         )
 
 
-def test_different_structure_is_proven_by_sat():
+def test_different_structure_is_proven_by_sat(monkeypatch):
     other = nrl("input a, b, carry_in; output sum, carry_out; sum = a ^ b ^ carry_in; carry_out = maj(a, b, carry_in)")
     result = netrel.verify(ADDER, other)
     assert (result.equivalent, result.reason) == (True, "proven by SAT")
-    assert compare(compile_circuit(ADDER), compile_circuit(other), max_conflicts=0).verdict == "undecided"
+    monkeypatch.setattr("netrel.gates.equivalence.decide", lambda *question: decide(*question, max_conflicts=0))
+    assert netrel.verify(ADDER, other).equivalent is None
 
 
 def test_a_difference_on_one_vector_in_2_to_the_60_is_found():
@@ -72,14 +72,49 @@ def test_one_broken_copy_is_outvoted_but_masks_nothing_and_two_fail_the_proof():
 def test_collapsed_copies_are_noticed():
     hardened = netrel.harden(ADDER, reduce=100, method="classic").netlist
     result = netrel.verify(ADDER, changed(hardened, {"sum": {"inputs": ("sum_tmr0",) * 3}}))
-    assert (result.equivalent, result.unmasked) == (True, ("sum",))
+    assert (result.equivalent, result.unmasked, result.useless_voters) == (True, ("sum",), ("sum",))
+
+
+def test_collapsed_flip_flops_are_noticed():
+    counter = netrel.read(EXAMPLES / "counter4.nrl")
+    hardened = netrel.harden(counter, method="full").netlist
+    assert netrel.verify(counter, hardened).unmasked == ()
+    result = netrel.verify(counter, changed(hardened, {"q[1]": {"inputs": ("q[1]_tmr0",) * 3}}))
+    assert (result.equivalent, "q[1]" in result.unmasked, result.useless_voters) == (True, True, ("q[1]",))
+
+
+@given(netlists(max_gates=12, probabilities=False, flip_flops=True))
+def test_sat_finds_exactly_the_elements_that_cannot_show(netlist):
+    result = netrel.verify(netlist, netlist)
+    assert set(result.masked) == {net for net, each in oracle.activities(netlist).items() if each == (0, 0)}
+    assert result.undecided == ()
+
+
+def test_a_fault_that_simulation_misses_is_not_called_masked(monkeypatch):
+    monkeypatch.setattr("netrel.gates.verification._SMALL", 0)
+    netlist = nrl("input a, x[1:40]; output y; rare = ~a; idle = ~a; y = rare & and(x[1:40]) | idle & a & ~a")
+    assert {"idle"} == {"rare", "idle"} & set(netrel.verify(netlist, netlist).masked)
+    monkeypatch.setattr("netrel.engines.testability._MAX_WORK", 0)
+    assert "idle" in netrel.verify(netlist, netlist).undecided
+
+
+def test_upsets_stay_in_the_original_and_are_flushed_from_the_hardened_design():
+    ring = nrl("input load, d; output q; q = dff(d, enable=load & d & ~d) @ init=1")
+    runs = netrel.verify(ring, netrel.harden(ring, method="full").netlist, inject=2048, cycles=4).injections
+    found = {(each.design, each.group): each for each in runs}
+    assert found["original", "flip-flops"].wrong_state == found["original", "flip-flops"].wrong_outputs == (2048,) * 4
+    assert found["hardened", "triplicated flip-flops"].wrong_state == (0,) * 4
+    gates = found["hardened", "triplicated gates"]
+    assert gates.wrong_state[0] > 0 == gates.wrong_state[1] == gates.wrong_outputs[-1]
 
 
 @pytest.mark.parametrize(
     ("other", "verdict", "reason"),
     [
         ("input a, b; output y; y = dff(a)", False, "only the second netlist has input 'b'"),
-        ("input a; output y; y = dff(~a)", False, "next(y)"),
+        ("input a; output y; y = dff(~a)", False, "differs in cycle 2"),
+        ("input a; output y; y = dff(a) @ init=1", False, "differs in cycle 1"),
+        ("input a; output y; y = dff(~a) @ init=2", False, "next(y)"),
         ("input a; output y; y = q; q = dff(a)", None, "cannot be matched by name"),
     ],
 )

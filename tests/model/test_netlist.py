@@ -5,7 +5,7 @@ import pytest
 
 import netrel
 from netrel import Gate, GateType, InputError, Netlist, StuckAt
-from netrel.model.gate import definition
+from netrel.model.gate_type import definition
 from netrel.model.names import NamePool, copy_origins
 from tests.support import oracle
 from tests.support.files import bench, nrl

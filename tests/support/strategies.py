@@ -3,6 +3,7 @@
 from hypothesis import strategies as st
 
 from netrel import Gate, GateType, Netlist, StuckAt
+from netrel.model.gate_type import PLAIN_TYPES
 
 _PINS = {"NOT": [1], "BUF": [1], "DFF": [1], "MUX": [3], "VOTER": [3], "MAJ": [3, 3, 5], "CONST0": [0], "CONST1": [0]}
 CHANCES = st.sampled_from([0.5, 0.1, 0.93, 0.25, 1e-9, 0.0, 1.0])
@@ -12,7 +13,7 @@ FAULTS = st.sampled_from([(0.02, 0.05), (1e-9, 3e-9), (0.3, 0.1), (0, 0.01), (1e
 @st.composite
 def netlists(draw, max_gates=7, flip_flops=False, voters=False, probabilities=True):
     excluded = ([] if flip_flops else [GateType.DFF]) + ([] if voters else [GateType.VOTER])
-    types = [each for each in GateType if each not in excluded]
+    types = [each for each in PLAIN_TYPES if each not in excluded]
     inputs = [f"i{k}" for k in range(draw(st.integers(1, 4)))]
     names = [f"g{k}" for k in range(draw(st.integers(1, max_gates)))]
     gates = []

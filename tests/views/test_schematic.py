@@ -6,7 +6,7 @@ import pytest
 
 import netrel
 from netrel import ErrorFigure, Gate, GateType, Netlist
-from netrel.views import figures, schematic
+from netrel.views import excerpt, figures
 from tests.support.files import EXAMPLES
 
 HARDENING = netrel.harden(netrel.read(EXAMPLES / "full_adder.nrl"), reduce=2, method="classic")
@@ -50,13 +50,24 @@ def test_names_stay_text(tmp_path):
 
 
 def test_a_large_netlist_is_drawn_in_part_and_says_so(tmp_path, monkeypatch):
-    monkeypatch.setattr(schematic, "_MAX_PINS_WHOLE", 20)
-    monkeypatch.setattr(schematic, "_MAX_PINS_EXCERPT", 20)
+    monkeypatch.setattr(excerpt, "_PINS_WHOLE", 20)
+    monkeypatch.setattr(excerpt, "_PINS_EXCERPT", 20)
     netrel.draw(netrel.read(EXAMPLES / "parity41.nrl"), tmp_path / "a.svg")
     shown = texts(tmp_path / "a.svg")
-    assert any(re.search(r"shows the \d+ of 41 elements", text) for text in shown)
+    assert any(re.search(r"shows \d+ of 41 elements", text) for text in shown)
     assert "y" in shown
     assert "any2_0" not in shown
+
+
+@pytest.mark.parametrize(
+    ("depth", "gates"), [(0, {"g2"}), (1, {"g1", "g2", "g3"}), (9, {"g0", "g1", "g2", "g3", "g4"})]
+)
+def test_around_keeps_the_neighbours(tmp_path, depth, gates):
+    chain = Netlist(["g-1"], ["g4"], [Gate(f"g{k}", GateType.NOT, (f"g{k - 1}",)) for k in range(5)])
+    netrel.draw(chain, tmp_path / "a.svg", around="g2", depth=depth)
+    assert set(re.findall(r'data-names="(\w+)"', (tmp_path / "a.svg").read_text())) == gates
+    with pytest.raises(netrel.InputError, match="no net 'g22'"):
+        netrel.draw(chain, tmp_path / "a.svg", around="g22")
 
 
 def test_printed_bounds_round_outward():

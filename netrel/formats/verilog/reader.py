@@ -105,7 +105,7 @@ class _Elaborator:
         kind = None
         for each in parameter_ports.parts if parameter_ports else ():
             self._parameter(kind := each.parts[0] or kind, *each.parts[1:])
-        ports = [each.parts[0] for each in header.parts] if header else []
+        ports = [next(iter(each.parts), None) for each in header.parts] if header else []
         kinds = None
         for port in filter(None, ports):
             if port.kind == "typed_port":

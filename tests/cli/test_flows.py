@@ -1,0 +1,82 @@
+import csv
+import shutil
+import subprocess
+from pathlib import Path
+
+import pytest
+
+import netrel
+from tests.support.files import EXAMPLES, LIBRARY, abc_equivalent, yosys, yosys_equivalent
+
+ADDER, RTL = EXAMPLES / "full_adder.nrl", EXAMPLES / "crc8.v"
+
+
+@pytest.mark.parametrize("mapped", [False, True])
+@pytest.mark.parametrize("format", ["v", "json"])
+def test_redundancy_survives_synthesis(run, tmp_path, mapped, format):
+    library = ["--liberty", LIBRARY] if mapped else []
+    mapping = f"dfflibmap -liberty {LIBRARY}; abc -liberty {LIBRARY}; opt_clean;" * mapped
+    yosys(f"read_verilog {RTL}; synth; {mapping} write_verilog -noattr in.v", tmp_path)
+    result = run("harden", "in.v", *library, "--reduce", 5, "--engine=sample", "-o", f"hard.{format}", "--json").json
+    writer = "write_verilog" if format == "v" else "write_json"
+    reader = f"read_liberty {LIBRARY}; " * mapped + ("read_verilog" if format == "v" else "read_json")
+    yosys(
+        f"{reader} hard.{format}; synth -flatten -top crc8; {writer} out.{format}",
+        tmp_path,
+    )
+    verdict = run("verify", "in.v", f"out.{format}", *library, "--json").json
+    assert (verdict["equivalent"], verdict["useless_voters"]) == (True, [])
+    assert set(result["triplicated"]).isdisjoint(verdict["unmasked_elements"])
+    assert yosys_equivalent(RTL, f"out.{format}", tmp_path)
+
+
+def test_without_its_modules_the_redundancy_is_lost_and_verify_says_so(run, tmp_path):
+    run("harden", ADDER, "--method=full", "-o", "hard.v")
+    Path("bare.v").write_text(
+        Path("hard.v").read_text().replace("(* keep_hierarchy *)", "").replace('(* keep, dont_touch = "true" *)', "")
+    )
+    yosys("read_verilog bare.v; synth -flatten -top full_adder; write_verilog out.v", tmp_path)
+    assert run("verify", ADDER, "hard.v", "--require-masked", 5).code == 0
+    lost = run("verify", ADDER, "out.v", "--require-masked", 5, "--json")
+    assert (lost.code, lost.json["equivalent"], lost.json["masked"]) == (1, True, 0)
+
+
+def test_constraints_name_each_kept_instance_and_stay_text(run):
+    names = ["plain", "a[3]", "x}[exit]{", '$y"\\', "-z"]
+    gates = "".join(f"not \\{name} (y[{k}], a);" for k, name in enumerate(names))
+    Path("in.v").write_text(f"module m(input a, output [4:0] y); {gates} endmodule")
+    assert run("harden", "in.v", "--method=full", "-o", "hard.v", "--constraints", "keep.tcl").code == 0
+    expected = {gate.instance for gate in netrel.read("hard.v").gates.values()}
+    assert Path("keep.tcl").read_text().count("set_dont_touch") == len(expected) == 20
+    if not shutil.which("tclsh"):
+        pytest.skip("tclsh is not installed")
+    script = "proc get_cells {names} {lindex $names 0}; proc set_dont_touch {name} {puts $name}; source keep.tcl"
+    assert set(subprocess.run(["tclsh"], input=script, capture_output=True, text=True).stdout.split()) == expected
+
+
+def test_max_error_and_csv(run):
+    Path("a.nrl").write_text('input a\noutput y\n"=1+1" = ~a\ny = "=1+1" & a')
+    assert run("analyze", "a.nrl", "--max-error", 1e-6, "--csv", "table.csv").code == 0
+    failed = run("analyze", "a.nrl", "--max-error", 1e-7, "--json")
+    assert (failed.code, failed.json["max_error_met"]) == (1, False)
+    rows = list(csv.DictReader(Path("table.csv").read_text().splitlines()))
+    assert [(row["net"], row["sa1"], row["sa1_high"]) for row in rows] == [("y", "1.0", "1.0"), ("'=1+1", "0.5", "0.5")]
+    assert run("analyze", "a.nrl", "--faults", "table.csv").code == 0
+
+
+@pytest.mark.slow
+def test_every_corpus_netlist_converts_and_abc_agrees(shared, tmp_path):
+    small = [
+        path
+        for path in sorted((shared / "corpus").glob("[ei]*/**/*")) + sorted((shared / "corpus/mcnc").glob("*"))
+        if path.suffix in (".blif", ".aig")
+    ]
+    small = [path for path in small if path.stat().st_size < 12_000 and path.name != "b01_C.blif"]
+    assert len(small) > 25
+    for path, format in zip(small, ["bench", "aig", "blif"] * len(small), strict=False):
+        netlist = netrel.read(path)
+        netrel.write(netlist, tmp_path / f"out.{format}")
+        (tmp_path / path.name).write_bytes(path.read_bytes().split(b".exdc")[0])
+        assert abc_equivalent(path.name, f"out.{format}", tmp_path, "dsec -n" if netlist.flip_flops else "cec -n"), path
+    with pytest.raises(netrel.InputError, match="'LINE1' is undriven"):
+        netrel.read(shared / "corpus/itc99/b01_C.blif")

@@ -1,0 +1,50 @@
+import pytest
+
+from netrel import InputError
+from netrel.formats.workloads import read_workload
+
+INPUTS = ["en", "a[2]", "a[1]", "a[0]", "absent"]
+VCD = """$date today $end $timescale 1ns $end
+$scope module bench $end $var reg 1 ! en $end $var real 64 % level $end
+$scope module dut $end
+$var wire 1 " en $end $var wire 3 # a [2:0] $end
+$scope module u $end $var reg 1 $ q $end $upscope $end
+$upscope $end $upscope $end $enddefinitions $end
+#0 $dumpvars 1! x" b1 # 0$ r0.5 % $end
+#10 1" b110 #
+$comment 0" $end
+#20 0" bx0 # 1$
+#50
+"""
+SAIF = r"""(SAIFILE (SAIFVERSION "2.0") (DIVIDER / ) (DURATION 50) // a comment
+(INSTANCE "bench" bench (NET (en (T0 0) (T1 50)))
+  (INSTANCE dut (PORT (en (T0 30) (T1 10) (TX 10) (TC 1)))
+    (NET (a\[2\] (T0 10) (T1 10) (TX 30)) (a\[1\] (T1 10) (TX 30)) (a\[0\] (T0 40) (T1 10)))
+    (INSTANCE u (NET (q (T0 20) (T1 30)))))))
+"""
+
+
+@pytest.mark.parametrize(("name", "text"), [("a.vcd", VCD), ("a.saif", SAIF), ("trace.txt", VCD)])
+def test_time_at_one(tmp_path, name, text):
+    (tmp_path / name).write_text(text)
+    workload = read_workload(tmp_path / name, INPUTS, ["u.q"])
+    assert workload.probabilities == {"en": 0.25, "a[2]": 0.5, "a[1]": 0.5, "a[0]": 0.2, "u.q": 0.6}
+    assert "never gives a value for 'absent'" in workload.warnings[0]
+    assert "'bench.dut'" in workload.in_words(INPUTS)
+    assert read_workload(tmp_path / name, INPUTS, scope="bench").probabilities == {"en": 1.0}
+
+
+@pytest.mark.parametrize(
+    ("name", "text", "message"),
+    [
+        ("a.vcd", VCD.replace("#20", "#5"), "10: '#5' is not a time, or goes backwards"),
+        ("a.vcd", VCD.replace("1$", "what$").replace("what", "q"), "10: .* is not a value change"),
+        ("a.vcd", VCD.replace(" en ", " e ").replace(" a ", " b "), "no signal in the file is named like an input"),
+        ("a.saif", SAIF.replace("T0 30", "T0 -3"), "3: T0 must be one number"),
+        ("a.saif", SAIF[:-4], "5: syntax error"),
+    ],
+)
+def test_bad_traces(tmp_path, name, text, message):
+    (tmp_path / name).write_text(text)
+    with pytest.raises(InputError, match=message):
+        read_workload(tmp_path / name, INPUTS)
