@@ -10,7 +10,7 @@ from netrel.model import mapping
 from netrel.model.errors import InputError
 from netrel.model.netlist import Netlist, design_of
 from netrel.model.network import ContactNetwork
-from netrel.model.progress import stage
+from netrel.model.progress import rare_collections, stage
 from netrel.model.rewriting import with_source_warnings
 
 
@@ -33,7 +33,7 @@ def read(
     if voter_cell and not liberty:
         raise InputError("--voter-cell names a library's cell; give the library with --liberty")
     ends = None if terminals is None else (str(terminals[0]), str(terminals[1]))
-    with stage("Reading"):
+    with stage("Reading"), rare_collections():
         library = None
         if liberty:
             library = registry.read_library(

@@ -6,6 +6,7 @@ import typer
 
 from netrel.cli import commands
 from netrel.cli.output import reporting_errors
+from netrel.model.progress import rare_collections
 from netrel.model.version import __version__
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
@@ -34,4 +35,5 @@ for _command in (commands.analyze, commands.harden, commands.synth, commands.ver
 
 
 def main() -> None:
-    app(prog_name="netrel")
+    with rare_collections():
+        app(prog_name="netrel")

@@ -3,13 +3,16 @@
 import contextlib
 import functools
 import json
+import signal
 import sys
+import threading
 from collections.abc import Callable, Iterable, Iterator
 from typing import TYPE_CHECKING, Any, ParamSpec
 
 import typer
 
 from netrel.model.errors import BudgetError, InputError, NetrelError
+from netrel.model.progress import Advance, Listener, listening
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
@@ -67,11 +70,36 @@ def show(report: "RenderableType") -> None:
 
 @contextlib.contextmanager
 def working(what: str) -> Iterator[None]:
-    """Show that work is under way, on a terminal only."""
-    if not sys.stderr.isatty():
-        yield
-        return
-    from rich.console import Console
+    """Show progress, on a terminal only, and stop at once on Ctrl-C.
 
-    with Console(stderr=True).status(what):
+    Python's own handler would wait for a BDD operation or a solver to return. Nothing is written during the work,
+    so the process can simply end.
+    """
+    with contextlib.ExitStack() as stack:
+        if threading.current_thread() is threading.main_thread():
+            stack.callback(signal.signal, signal.SIGINT, signal.signal(signal.SIGINT, signal.SIG_DFL))
+        if sys.stderr.isatty():
+            stack.enter_context(listening(stack.enter_context(_progress_display(what))))
         yield
+
+
+@contextlib.contextmanager
+def _progress_display(what: str) -> Iterator[Listener]:
+    from rich.console import Console
+    from rich.progress import BarColumn, Progress, TaskProgressColumn, TimeElapsedColumn, TimeRemainingColumn
+
+    console = Console(stderr=True)
+    columns = ("{task.description}", BarColumn(), TaskProgressColumn(), TimeElapsedColumn(), TimeRemainingColumn())
+    with Progress(*columns, console=console, transient=True, redirect_stdout=False) as display:
+        console.show_cursor()  # or Ctrl-C would leave it hidden
+        display.add_task(what, total=None)
+
+        @contextlib.contextmanager
+        def listener(title: str, total: float | None) -> Iterator[Advance]:
+            task = display.add_task(f"  {title}", total=total)
+            try:
+                yield functools.partial(display.advance, task)
+            finally:
+                display.remove_task(task)
+
+        yield listener

@@ -4,11 +4,11 @@ import math
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import numpy as np
 
 from netrel.contacts.criteria import Bounds, Criterion, Timing
-from netrel.contacts.paths import Smallest, shortest_paths, smallest_cuts
 from netrel.contacts.solver import Conditions, Solver
 from netrel.engines.circuit import Floats
 from netrel.engines.counting import conducting_counts, power_coefficients
@@ -18,6 +18,9 @@ from netrel.model.errors import BudgetError
 from netrel.model.faults import describe_faults
 from netrel.model.network import ContactNetwork
 from netrel.model.probability import ErrorFigure, StuckAt, check_probability, complement
+
+if TYPE_CHECKING:
+    from netrel.contacts.paths import Smallest
 
 DEFAULT_AT = 0.9
 SMALLEST_FIGURE = 1e-290
@@ -143,6 +146,8 @@ class NetworkAnalysis:
 
 
 def analyze(network: ContactNetwork, conditions: Conditions, questions: Questions) -> NetworkAnalysis:
+    from netrel.contacts.paths import Smallest, shortest_paths, smallest_cuts  # networkx is slow to import
+
     check_probability(questions.at, "--at")
     stated, warnings = conditions.faults.assign_contacts(network)
     criterion = None
@@ -271,7 +276,7 @@ def _fixed_point(solver: Solver) -> float:
     return 1 / (1 + math.exp(-brentq(excess, -reach, reach, xtol=1e-14)))
 
 
-def _named(sets: Smallest, solver: Solver) -> ContactSets:
+def _named(sets: "Smallest", solver: Solver) -> ContactSets:
     return ContactSets(sets.number, tuple(tuple(solver.contacts[edge].name for edge in each) for each in sets.examples))
 
 

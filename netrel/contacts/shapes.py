@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterable
 from functools import cache, lru_cache
 
-import networkx as nx
 import numpy as np
 
 from netrel.contacts.solver import numbered
@@ -81,8 +80,10 @@ def _combine(block: Block, parts: list[Floats]) -> Floats:
 
 def edges_of(block: Block) -> list[Edge]:
     """The block's contacts, once gaps are left out, wires are drawn together and idle contacts dropped."""
+    from networkx.utils import UnionFind
+
     every = list(expand(block))
-    wired = nx.utils.UnionFind()
+    wired = UnionFind()
     for u, v, tag in every:
         if tag == WIRE.tag:
             wired.union(u, v)

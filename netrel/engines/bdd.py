@@ -1,14 +1,16 @@
 """Exact activities with binary decision diagrams, whichever package holds them."""
 
 import heapq
+from collections import deque
 from collections.abc import Callable, Hashable
-from typing import Protocol, TypeVar
+from typing import Any, Protocol, TypeVar
 
 import numpy as np
 
 from netrel.engines.circuit import INPUT, Algebra, Circuit, Floats, evaluate
 from netrel.engines.question import Question
 from netrel.model.errors import BudgetError
+from netrel.model.progress import stage
 
 Function = TypeVar("Function")
 Chance = float | Floats  # one probability, or one for each listed vector
@@ -50,10 +52,10 @@ class Manager(Algebra[Function], Protocol):
 _WORK_PER_WEIGHED_NODE = 25  # a step in Python, against one in C
 
 
-def probability(manager: Manager[Function], function: Function, chances: list[Chance]) -> Chance:
+def probability(manager: Manager[Function], function: Function, chances: list[Any]) -> Any:
     """Weigh a function's paths to 1. Nothing is subtracted from the result, so tiny values keep their digits."""
     identity = manager.identity
-    known: dict[Hashable, Chance] = {identity(manager.zero): 0.0, identity(manager.one): 1.0}
+    known: dict[Hashable, Any] = {identity(manager.zero): 0, identity(manager.one): 1}
     cost = _WORK_PER_WEIGHED_NODE + max((np.size(chance) for chance in chances), default=0) / 16
     stack = [function]
     while stack:
@@ -66,7 +68,7 @@ def probability(manager: Manager[Function], function: Function, chances: list[Ch
             stack += (low, high)
         else:
             manager.meter.spend(cost)
-            known[identity(stack.pop())] = (1.0 - chances[index]) * when_low + chances[index] * when_high
+            known[identity(stack.pop())] = (1 - chances[index]) * when_low + chances[index] * when_high
     return known[identity(function)]
 
 
@@ -78,17 +80,42 @@ def bdd_activities(question: Question, manager: Manager[Function]) -> Floats:
     site_of = {int(node): site for site, node in enumerate(question.sites)}
     activities = np.zeros((len(site_of), 2))
     observed = set(circuit.observed)
+    dominators = _dominators(circuit, observed)
+    needed_until = {dominator: node for node, dominator in reversed(list(enumerate(dominators)))}
+    wanted = set(site_of)
+    for node, dominator in enumerate(dominators):
+        if node in wanted and dominator < len(circuit):
+            wanted.add(dominator)
     visible: dict[int, Function] = {}
-    for node in reversed(range(len(circuit))):
-        if node not in site_of:
-            continue
-        visible[node] = (
-            manager.one if node in observed else _visibility(circuit, manager, node, good, visible, observed)
-        )
-        if visible[node] != manager.zero:
-            activities[site_of[node], 0] = weigh(manager.conjoin(visible[node], good[node]))
-            activities[site_of[node], 1] = weigh(manager.conjoin(visible[node], manager.negate(good[node])))
+    with stage("Exact activities", len(wanted)) as advance:
+        for node in sorted(wanted, reverse=True):
+            shows = manager.one if node in observed else _visibility(circuit, manager, node, good, visible, observed)
+            if node in site_of and shows != manager.zero:
+                whole, at_one = weigh(shows), weigh(manager.conjoin(shows, good[node]))
+                # Subtracting saves a BDD, unless it would cost digits.
+                is_safe = at_one < 0.99 * whole
+                at_zero = whole - at_one if is_safe else weigh(manager.conjoin(shows, manager.negate(good[node])))
+                activities[site_of[node]] = at_one, at_zero
+            if node in needed_until:
+                visible[node] = shows
+            if needed_until[dominators[node]] == node:
+                visible.pop(dominators[node], None)
+            advance(1)
     return activities
+
+
+def _dominators(circuit: Circuit, observed: set[int]) -> list[int]:
+    """For each gate, the first node that all its paths to an output pass, or the number of nodes if none does."""
+    end = len(circuit)
+    dominators = [end] * end
+    for node in reversed(range(end)):
+        if node not in observed and circuit.ops[node] != INPUT and (readers := circuit.fanouts[node]):
+            meeting = readers[0]
+            for other in readers[1:]:
+                while meeting != other:
+                    meeting, other = max(meeting, other), dominators[min(meeting, other)]
+            dominators[node] = meeting
+    return dominators
 
 
 def _fault_free(circuit: Circuit, manager: Manager[Function]) -> list[Function]:
@@ -149,7 +176,14 @@ def _weigher(question: Question, manager: Manager[Function]) -> Callable[[Functi
         by_node |= {node: vectors.bits[:, column].astype(float) for node, column in question.listed_columns().items()}
     chances = [by_node[node] for node in question.circuit.inputs.values()]
 
+    recent: deque[tuple[Function, float]] = deque(maxlen=8)  # neighbouring faults are often equivalent
+
     def weigh(function: Function) -> float:
+        weight = next((weight for known, weight in recent if known == function), None)
+        recent.append((function, weigh_afresh(function) if weight is None else weight))
+        return recent[-1][1]
+
+    def weigh_afresh(function: Function) -> float:
         if uniform and (share := manager.share_of_ones(function)) is not None:
             return share
         chance = probability(manager, function, chances)

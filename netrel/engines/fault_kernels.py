@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netrel.engines.circuit import INPUT, Floats, Indices
-from netrel.engines.jit import kernel
+from netrel.engines.jit import kernel, tight_kernel
 from netrel.engines.kernels import ONE, ZERO, Arrays, Words, evaluate
 from netrel.engines.lanes import filled, load, store
 from netrel.engines.question import BLOCK
@@ -61,7 +61,7 @@ def assign_rows(circuit: Arrays) -> NDArray[np.uint32]:
     return row_of
 
 
-@kernel
+@tight_kernel
 def simulate_with(circuit: Arrays, row_of: NDArray[np.uint32], rows: Words, faults: Faults) -> None:
     ops, inversion, start, fanins = circuit.ops, circuit.inversion, circuit.fanin_start, circuit.fanins
     nodes, patterns, kinds = faults

@@ -16,6 +16,7 @@ from netrel.engines.diagram import Diagram
 from netrel.engines.frontier_order import Edge, edge_order
 from netrel.engines.jit import inlined, kernel, popcount
 from netrel.model.errors import BudgetError
+from netrel.model.progress import stage
 
 SLOTS = 14
 MAX_STATES = 300_000_000  # 8 bytes each, and 8 more while derivatives are taken
@@ -35,13 +36,15 @@ def sweep_diagram(edges: Sequence[Edge], max_states: int = MAX_STATES) -> Diagra
     states = np.array([_APART, _JOINED, _ALL_FREE], np.int64)
     layers: list[Indices] = []
     total = 0
-    for step in steps:
-        total += len(states)
-        if total > max_states or len(states) > MAX_LAYER:
-            done = f"after {len(layers):,} of {len(edges):,} contacts"
-            raise BudgetError(f"the network is too wide for an exact answer: {total:,} states {done}")
-        children, states = _advance(states, *step)
-        layers.append(children)
+    with stage("Sweeping the network", len(steps)) as advance:
+        for step in steps:
+            total += len(states)
+            if total > max_states or len(states) > MAX_LAYER:
+                done = f"after {len(layers):,} of {len(edges):,} contacts"
+                raise BudgetError(f"the network is too wide for an exact answer: {total:,} states {done}")
+            children, states = _advance(states, *step)
+            layers.append(children)
+            advance(1)
     assert len(states) == 2
     return Diagram.of(order, layers, root=2)
 

@@ -9,11 +9,16 @@ from numba.extending import intrinsic
 Kernel = TypeVar("Kernel", bound=Callable[..., Any])
 
 
-def kernel(function: Kernel) -> Kernel:
+def kernel(function: Kernel, **options: bool) -> Kernel:
     try:
-        return cast(Kernel, numba.njit(cache=True, nogil=True)(function))
+        return cast(Kernel, numba.njit(cache=True, nogil=True, **options)(function))
     except RuntimeError:  # nowhere to keep the cache, as in a read-only install with no home folder
-        return cast(Kernel, numba.njit(nogil=True)(function))
+        return cast(Kernel, numba.njit(nogil=True, **options)(function))
+
+
+def tight_kernel(function: Kernel) -> Kernel:
+    """For a kernel that makes no arrays. Numba then counts no references, which would double its inner loop."""
+    return kernel(function, _nrt=False)
 
 
 def inlined(function: Kernel) -> Kernel:

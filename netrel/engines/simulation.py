@@ -3,7 +3,7 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel.engines import kernels
+from netrel.engines import visibility
 from netrel.engines.circuit import Floats
 from netrel.engines.intervals import binomial_interval, mean_interval
 from netrel.engines.kernels import Arrays, Words, new_rows
@@ -12,6 +12,9 @@ from netrel.engines.stimulus import Stimulus
 from netrel.engines.workers import run_blocks
 from netrel.model.probability import CONFIDENCE
 from netrel.model.workload import VectorList
+
+_FEWEST_BLOCKS = 8
+_VISITS = 2.5e8  # a few seconds
 
 
 class _Simulator:
@@ -23,19 +26,19 @@ class _Simulator:
         self.stimulus = Stimulus(list(circuit.inputs), question.workload, question.machine)
         self._inputs = np.array(list(circuit.inputs.values()), np.int64)
         self._arrays = Arrays.of(circuit)
-        # A stem that is no site still gets its answer, since that is where others stop.
-        self._wanted = np.diff(self._arrays.fanout_start) > 1
-        self._wanted[self._inputs] = False
-        self._wanted[: self.sites.min(initial=self.size)] = False
-        self._wanted[self.sites] = True
+        is_site = np.zeros(self.size, np.bool_)
+        is_site[self.sites] = True
+        self.plan = visibility.make_plan(self._arrays, is_site)
 
     def new_rows(self) -> tuple[Words, Words]:
-        return new_rows(2 * self.size), new_rows(self.size)
+        return new_rows(2 * self.size + 1), new_rows(self.size)
 
-    def observe(self, inputs: Words, rows: Words, visible: Words) -> None:
+    def observe(self, inputs: Words, rows: Words, visible: Words) -> int:
         rows[self._inputs] = inputs
-        kernels.simulate(self._arrays, rows)
-        kernels.find_visibility(self._arrays, self._wanted, rows, visible)
+        visibility.simulate(self._arrays, self.plan, rows)
+        return visibility.find_visibility(
+            self._arrays, self.plan, rows, visible, visibility.Scratch.for_plan(self.plan)
+        )
 
 
 class _Sample(_Simulator):
@@ -44,25 +47,33 @@ class _Sample(_Simulator):
         self.weights = np.array(question.weightings, np.float64).reshape(len(question.weightings), len(self.sites), 2)
         self._sampling = sampling
 
-    def __call__(self, blocks: range) -> tuple[NDArray[np.int64], Floats]:
+    def __call__(self, blocks: range) -> tuple[NDArray[np.int64], Floats, int]:
         rows, visible = self.new_rows()
         counts = np.zeros((len(self.sites), 2), np.int64)
         word_sums = np.zeros((len(blocks), len(self.weights), WORDS))
+        visits = 0
         for block, sums in zip(blocks, word_sums, strict=True):
-            self.observe(self.stimulus.draw(self._sampling.random("activities", block)), rows, visible)
-            kernels.count_detections(self.sites, rows, visible, self.weights, counts, sums)
-        return counts, word_sums
+            visits += self.observe(self.stimulus.draw(self._sampling.random("activities", block)), rows, visible)
+            visibility.count_detections(self.sites, self.plan, rows, visible, self.weights, counts, sums)
+        return counts, word_sums, visits
 
 
 def sampled_activities(question: Question, sampling: Sampling) -> Activities:
     task = _Sample(question, sampling)
-    patterns = sampling.whole_patterns
     counts = np.zeros((len(task.sites), 2), np.int64)
     parts = []
-    for part_counts, part_sums in run_blocks("Sampling faults", task, range(sampling.blocks), task.size, sampling):
-        counts += part_counts
-        parts.append(part_sums)
+    blocks = range(sampling.blocks if sampling.fixed else min(sampling.blocks, _FEWEST_BLOCKS))
+    while blocks:
+        visits = 0
+        for part_counts, sums, work in run_blocks("Sampling faults", task, blocks, task.size, sampling):
+            counts += part_counts
+            parts.append(sums)
+            visits += work
+        # The first blocks say what a block costs, and so how many more are worth their time.
+        affordable = int(_VISITS / (visits / len(blocks) + task.size)) // 2 * 2
+        blocks = range(blocks.stop, min(sampling.blocks, affordable) if blocks.start == 0 else 0)
     word_means = np.concatenate(parts) / 64
+    patterns = len(word_means) * BLOCK
     value, low, high = binomial_interval(counts, patterns, 1 - CONFIDENCE)
     totals = []
     for k, weighting in enumerate(task.weights):
@@ -87,7 +98,7 @@ class _Listing(_Simulator):
             weights = np.where(chosen < count, self._weights[chosen % count], 0.0)
             self.observe(self.stimulus.listed(chosen % count), rows, visible)
             byte_weights = (weights.reshape(-1, 8, 1) * bits_of_bytes).sum(axis=1)
-            kernels.weigh_detections(self.sites, rows, visible, byte_weights, sums)
+            visibility.weigh_detections(self.sites, self.plan, rows, visible, byte_weights, sums)
         return sums
 
 

@@ -19,7 +19,7 @@ from netrel.gates.redundancy import Reduction, fault_array, machine_of, reduce_n
 from netrel.model.gate_type import GateType
 from netrel.model.netlist import Netlist
 from netrel.model.probability import NEVER_FAILS, ErrorFigure, FailureRate, StuckAt
-from netrel.model.progress import stage
+from netrel.model.progress import rare_collections, stage
 from netrel.model.workload import Workload
 
 
@@ -134,6 +134,7 @@ class Scenario:
         return total_error(self.question, **self.parts)
 
 
+@rare_collections()
 def analyze(netlist: Netlist, conditions: Conditions, per_output: bool = False) -> Analysis:
     with stage("Compiling the netlist"):
         reduction = reduce_netlist(netlist)
@@ -173,7 +174,7 @@ def analyze(netlist: Netlist, conditions: Conditions, per_output: bool = False) 
         netlist=netlist,
         engine=activities.engine,
         exact=exact,
-        patterns=asker.sampling.whole_patterns if not exact or error.kind == "sampled" else None,
+        patterns=activities.patterns or (asker.sampling.whole_patterns if error.kind == "sampled" else None),
         seed=conditions.seed,
         error=error,
         rate=FailureRate.of(error, conditions.clock) if conditions.clock else None,

@@ -19,7 +19,7 @@ from netrel.model.goal import Area, CurvePoint, Goal
 from netrel.model.names import uncopied
 from netrel.model.netlist import Netlist
 from netrel.model.probability import ErrorFigure
-from netrel.model.progress import stage
+from netrel.model.progress import rare_collections, stage
 
 METHODS = ("optimal", "classic", "full")
 
@@ -61,6 +61,7 @@ class Hardening:
         return self.analysis_after.error
 
 
+@rare_collections()
 def harden(netlist: Netlist, goal: Goal, method: str, wishes: Wishes, conditions: Conditions, curve: bool) -> Hardening:
     from netrel.gates.optimal import Optimiser  # scipy's graph algorithms are slow to import
 

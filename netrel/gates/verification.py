@@ -18,6 +18,7 @@ from netrel.model.gate import STORING
 from netrel.model.gate_type import GateType
 from netrel.model.names import copy_origins, uncopied
 from netrel.model.netlist import Netlist
+from netrel.model.progress import rare_collections
 from netrel.model.structure import port_aliases, stored_bits
 from netrel.model.verdict import Injection, Verification
 from netrel.model.workload import Workload
@@ -27,6 +28,7 @@ _SMALL = 150  # exposed elements, which SAT decides sooner than Numba loads
 _WARM_UP = 32  # cycles
 
 
+@rare_collections()
 def verify(original: Netlist, hardened: Netlist, conditions: Conditions, runs: int, cycles: int) -> Verification:
     equivalence = check_equivalence(original, hardened)
     shows = _single_faults(hardened, conditions)

@@ -1,6 +1,7 @@
-"""Long work says how far it has come. Nothing is shown unless a caller listens."""
+"""What long work needs: a way to say how far it has come, and a rest from the garbage collector."""
 
 import contextlib
+import gc
 from collections.abc import Callable, Iterator
 from contextlib import AbstractContextManager
 from contextvars import ContextVar
@@ -24,3 +25,14 @@ def listening(listener: Listener) -> Iterator[None]:
         yield
     finally:
         _listener.reset(token)
+
+
+@contextlib.contextmanager
+def rare_collections() -> Iterator[None]:
+    """A large netlist is millions of objects with no cycles, and looking through them takes a third of the time."""
+    thresholds = gc.get_threshold()
+    gc.set_threshold(max(thresholds[0], 2_000_000), *thresholds[1:])
+    try:
+        yield
+    finally:
+        gc.set_threshold(*thresholds)
