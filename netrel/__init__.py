@@ -1,6 +1,6 @@
 """Reliable circuits from unreliable parts.
 
-The names in `__all__` are the public API. Everything in the subpackages is internal.
+The names in `__all__` are the public API, with the result types in `netrel.results`. The subpackages are internal.
 """
 
 import importlib
@@ -11,44 +11,36 @@ from netrel.model.version import __version__
 if TYPE_CHECKING:
     from netrel.api.drawing import draw
     from netrel.api.reliability import analyze, harden, synth, verify
+    from netrel.api.reports import report
     from netrel.api.storage import read, write
-    from netrel.contacts.analysis import NetworkAnalysis
-    from netrel.contacts.hardening import NetworkHardening
-    from netrel.contacts.synthesis import Synthesis
-    from netrel.gates.analysis import Analysis
-    from netrel.gates.hardening import Hardening
+    from netrel.api.systems import allocate, vote
     from netrel.model.errors import BudgetError, InputError, NetrelError
     from netrel.model.gate import Gate
     from netrel.model.gate_type import GateType
     from netrel.model.netlist import Netlist
     from netrel.model.network import Contact, ContactNetwork
-    from netrel.model.probability import ErrorFigure, StuckAt
-    from netrel.model.verdict import Verification
+    from netrel.model.probability import StuckAt
 
 __all__ = [
-    "Analysis",
     "BudgetError",
     "Contact",
     "ContactNetwork",
-    "ErrorFigure",
     "Gate",
     "GateType",
-    "Hardening",
     "InputError",
     "Netlist",
     "NetrelError",
-    "NetworkAnalysis",
-    "NetworkHardening",
     "StuckAt",
-    "Synthesis",
-    "Verification",
     "__version__",
+    "allocate",
     "analyze",
     "draw",
     "harden",
     "read",
+    "report",
     "synth",
     "verify",
+    "vote",
     "write",
 ]
 
@@ -56,19 +48,15 @@ __all__ = [
 _HOMES = {
     "api.drawing": ("draw",),
     "api.reliability": ("analyze", "harden", "synth", "verify"),
+    "api.reports": ("report",),
     "api.storage": ("read", "write"),
-    "contacts.analysis": ("NetworkAnalysis",),
-    "contacts.hardening": ("NetworkHardening",),
-    "contacts.synthesis": ("Synthesis",),
-    "model.network": ("Contact", "ContactNetwork"),
-    "gates.analysis": ("Analysis",),
-    "gates.hardening": ("Hardening",),
-    "model.verdict": ("Verification",),
+    "api.systems": ("allocate", "vote"),
     "model.errors": ("BudgetError", "InputError", "NetrelError"),
     "model.gate": ("Gate",),
     "model.gate_type": ("GateType",),
     "model.netlist": ("Netlist",),
-    "model.probability": ("ErrorFigure", "StuckAt"),
+    "model.network": ("Contact", "ContactNetwork"),
+    "model.probability": ("StuckAt",),
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name

@@ -10,10 +10,12 @@ from netrel.gates.hardening import Hardening
 from netrel.model.errors import InputError
 from netrel.model.netlist import Netlist
 from netrel.model.network import ContactNetwork
+from netrel.systems.allocation import Allocation
+from netrel.systems.voting import Voting, standard_schemes
 from netrel.views import network_diagram, schematic
 from netrel.views.rendering import picture_format
 
-Result = Analysis | Hardening | NetworkAnalysis | NetworkHardening | Synthesis
+Result = Analysis | Hardening | NetworkAnalysis | NetworkHardening | Synthesis | Allocation | Voting
 
 
 def draw(
@@ -33,10 +35,15 @@ def draw(
     write_files({path: chart_of(result, format) if chart else picture_of(result, format, around, depth)[0]})
 
 
-def _analysis_of(synthesis: Synthesis) -> NetworkAnalysis:
-    if synthesis.analysis is None:
-        raise InputError(f"there is no network to draw: {synthesis.impossibility}")
-    return synthesis.analysis
+def network_analysis_of(result: NetworkAnalysis | Synthesis | Allocation) -> NetworkAnalysis:
+    if isinstance(result, NetworkAnalysis):
+        return result
+    if isinstance(result, Synthesis) and result.analysis:
+        return result.analysis
+    if result.netlist is None:
+        reason = result.impossibility if isinstance(result, Synthesis) else result.shortfall
+        raise InputError(f"there is no network to draw: {reason}")
+    return analyze(result.netlist, polynomial=False)
 
 
 def picture_of(result: Result, format: str, around: str | None = None, depth: int = 2) -> tuple[bytes, str | None]:
@@ -48,12 +55,13 @@ def picture_of(result: Result, format: str, around: str | None = None, depth: in
         raise InputError("--around is for gates, and this is a contact network")
     if isinstance(result, NetworkHardening):
         return network_diagram.draw(network_diagram.of_hardening(result), format), None
-    analysis = _analysis_of(result) if isinstance(result, Synthesis) else result
-    return network_diagram.draw(network_diagram.of_analysis(analysis), format), None
+    if isinstance(result, Voting):
+        raise InputError("a voting result has only a chart; write its scheme as a netlist and draw that")
+    return network_diagram.draw(network_diagram.of_analysis(network_analysis_of(result)), format), None
 
 
 def chart_of(result: Result, format: str) -> bytes:
-    from netrel.views import gate_charts, network_charts  # matplotlib is slow to import
+    from netrel.views import gate_charts, network_charts, system_charts  # matplotlib is slow to import
 
     if isinstance(result, Analysis):
         return gate_charts.concentration(result, format)
@@ -63,4 +71,10 @@ def chart_of(result: Result, format: str) -> bytes:
         return gate_charts.area_against_error(result, format)
     if isinstance(result, NetworkHardening):
         return network_charts.chart(result.analysis_after, result.analysis_before, format)
-    return network_charts.chart(_analysis_of(result) if isinstance(result, Synthesis) else result, None, format)
+    if isinstance(result, Allocation):
+        if result.shortfall:
+            raise InputError(f"there is no design to plot: {result.shortfall}")
+        return system_charts.cost_against_reliability(result, format)
+    if isinstance(result, Voting):
+        return system_charts.false_against_missed(result, standard_schemes(result.channels, result.beta), format)
+    return network_charts.chart(network_analysis_of(result), None, format)

@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Sequence
+from typing import TYPE_CHECKING
 
 from netrel.formats import registry
 from netrel.formats.files import PathLike, extension, write_files
@@ -12,6 +13,9 @@ from netrel.model.netlist import Netlist, design_of
 from netrel.model.network import ContactNetwork
 from netrel.model.progress import rare_collections, stage
 from netrel.model.rewriting import with_source_warnings
+
+if TYPE_CHECKING:
+    from netrel.systems.voting import Voting
 
 
 def read(
@@ -48,17 +52,40 @@ def read(
     return netlist
 
 
-def write(netlist: Netlist | ContactNetwork, path: PathLike, format: str | None = None) -> tuple[str, ...]:
+def write(
+    netlist: "Netlist | ContactNetwork | Voting", path: PathLike, format: str | None = None, *, contacts: bool = False
+) -> tuple[str, ...]:
     """Write gates or contacts atomically, and return warnings about what the format does not keep.
 
     The format follows the extension unless it is named. "sdc" and "tcl" give the set_dont_touch constraints that
-    go with a Verilog file.
+    go with a Verilog file. A voting result gives its scheme: as gates, as `contacts`, or in "xml" as a fault tree.
     """
+    if not isinstance(netlist, Netlist | ContactNetwork):
+        write_files({path: scheme_file(netlist, path, format, contacts)})
+        return ()
     if isinstance(netlist, Netlist) and (format or extension(path)) in ("sdc", "tcl"):
         from netrel.formats.verilog.writer import constraints
 
         write_files({path: constraints(netlist).encode()})
         return ()
     format = registry.checked_format(path, format, type(netlist))
-    write_files({path: registry.dumps(netlist, format)})
+    with rare_collections():
+        write_files({path: registry.dumps(netlist, format)})
     return tuple(registry.losses(netlist, format))
+
+
+def scheme_file(voting: "Voting", path: PathLike, format: str | None, contacts: bool) -> bytes:
+    from netrel.formats import open_psa, schemes
+    from netrel.systems.trips import own_chances
+
+    if (chosen := voting.chosen) is None:
+        raise InputError("there is no one scheme to write; name one, or give limits to design one")
+    if (format or extension(path)) in ("xml", "opsa"):
+        ways = ([each.false_trip for each in chosen.channels], [each.missed_trip for each in chosen.channels])
+        false_trips, missed_trips = (
+            (common, own_chances(way, common)) for way, common in zip(ways, chosen.common, strict=True)
+        )
+        return open_psa.dumps(chosen.scheme, false_trips, missed_trips).encode()
+    as_contacts = contacts or registry.format_of(path, format) in ("csv", "graphml", "gml")
+    netlist = schemes.as_contacts(chosen.scheme) if as_contacts else schemes.as_gates(chosen.scheme)
+    return registry.dumps(netlist, registry.checked_format(path, format, type(netlist)))

@@ -4,7 +4,7 @@ from typing import Annotated
 
 import typer
 
-from netrel.cli import commands
+from netrel.cli import commands, system_commands
 from netrel.cli.output import reporting_errors
 from netrel.model.progress import rare_collections
 from netrel.model.version import __version__
@@ -30,7 +30,16 @@ def _netrel(
     """
 
 
-for _command in (commands.analyze, commands.harden, commands.synth, commands.verify, commands.convert, commands.draw):
+for _command in (
+    commands.analyze,
+    commands.harden,
+    commands.synth,
+    commands.verify,
+    commands.convert,
+    commands.draw,
+    system_commands.allocate,
+    system_commands.vote,
+):
     app.command()(reporting_errors(_command))
 
 

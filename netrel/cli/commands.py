@@ -47,6 +47,7 @@ def analyze(
     csv: flags.Csv = None,
     diagram: flags.Diagram = None,
     plot: flags.Plot = None,
+    html: flags.Html = None,
     engine: flags.EngineChoice = Engine.auto,
     patterns: flags.Patterns = None,
     seed: flags.Seed = 0,
@@ -65,6 +66,7 @@ def analyze(
     with output.working("Analysing"):
         analysis = netrel.analyze(job.read(file), **job.options(AnalysisOptions))
         job.add_pictures(analysis)
+        job.add_page(analysis)
         if csv:
             job.add("Table", csv, presentation.element_table(analysis))
     output.warn(analysis.warnings)
@@ -106,6 +108,7 @@ def harden(
     ] = None,
     diagram: flags.Diagram = None,
     plot: flags.Plot = None,
+    html: flags.Html = None,
     p: flags.P = None,
     p0: flags.P0 = None,
     p1: flags.P1 = None,
@@ -134,7 +137,7 @@ def harden(
     """Add redundancy to meet an error target, and prove the result.
 
     Give one of --target, --reduce and --max-overhead, or for contacts --delta. If the target is out of reach,
-    nothing is written.
+    no netlist is written.
     """
     job = Job(locals())
     from netrel.api.options import HardeningOptions
@@ -143,15 +146,18 @@ def harden(
     netlist = job.read(file)
     out_format = job.out_format(type(netlist))
     with output.working("Hardening"):
-        result = netrel.harden(netlist, **job.options(HardeningOptions) | {"curve": curve or bool(plot)})
+        result = netrel.harden(netlist, **job.options(HardeningOptions) | {"curve": curve or bool(plot or html)})
         if result.target_met:
             job.add_netlist(result.netlist)
             job.add_pictures(result)
+        job.add_page(result)
     output.warn(result.warnings)
-    nothing = ("Written", "nothing" + ("; give -o to keep the result" if result.target_met else ""))
+    unwritten = [("Netlist", "not written" + "; give -o to keep it" * result.target_met)] * (
+        not (out and result.target_met)
+    )
     job.finish(
         lambda: presentation.record(result, out_format),
-        lambda: presentation.report(result, job.written or [nothing], with_curve=curve),
+        lambda: presentation.report(result, [*unwritten, *job.written], with_curve=curve),
     )
     if not result.target_met:
         raise typer.Exit(output.ANSWER_IS_NO)
@@ -166,6 +172,7 @@ def synth(
     out: flags.OptionalOut = None,
     diagram: flags.Diagram = None,
     plot: flags.Plot = None,
+    html: flags.Html = None,
     seed: flags.Unused = None,
     jobs: flags.Unused = None,
     format: flags.Format = None,
@@ -185,8 +192,9 @@ def synth(
         if result.netlist:
             job.add_netlist(result.netlist)
             job.add_pictures(result)
-    nothing = [("Written", "nothing; give -o to keep the network")] if result.netlist else []
-    job.finish(lambda: presentation.record(result), lambda: presentation.report(result, job.written or nothing))
+        job.add_page(result)
+    unwritten = [("Netlist", "not written; give -o to keep it")] if result.netlist and not out else []
+    job.finish(lambda: presentation.record(result), lambda: presentation.report(result, [*unwritten, *job.written]))
     if result.netlist is None:
         raise typer.Exit(output.ANSWER_IS_NO)
 

@@ -130,3 +130,4 @@ Scheduler = Annotated[
     str | None, Option(metavar="ADDRESS", help="Simulate on this Dask cluster instead of on threads.")
 ]
 Csv = Annotated[Path | None, Option("--csv", metavar="FILE", help="Write the table of elements.")]
+Html = Annotated[Path | None, Option("--html", metavar="FILE", help="Write a report: one page that works offline.")]

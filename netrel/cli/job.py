@@ -14,8 +14,8 @@ if TYPE_CHECKING:
     from netrel.formats.files import PathLike
     from netrel.views.figures import Fact
 
-_INPUTS = ("file", "faults", "inputs", "liberty")
-_OUTPUTS = ("out", "diagram", "plot", "csv", "constraints")
+_INPUTS = ("file", "files", "faults", "inputs", "liberty")
+_OUTPUTS = ("out", "diagram", "plot", "csv", "constraints", "html")
 _READING = ("format", "terminals", "top", "liberty", "black_box", "voter_cell")
 
 
@@ -80,6 +80,12 @@ class Job:
             part = {key: self._arguments[key] for key in ("around", "depth") if key in self._arguments}
             made = picture_of(result, format, **part) if name == "diagram" else (chart_of(result, format), None)
             self.add(name.capitalize(), self._arguments[name], *made)
+
+    def add_page(self, result: "Result") -> None:
+        for path in self._paths(["html"]):
+            from netrel.api.reports import page_of
+
+            self.add("Report", path, page_of(result, self._paths(_INPUTS)))
 
     def finish(self, record: Callable[[], dict[str, Any]], report: Callable[[], "RenderableType"]) -> None:
         from netrel.formats.files import write_files

@@ -14,6 +14,7 @@ from netrel.engines.circuit import Floats
 from netrel.engines.counting import conducting_counts, power_coefficients
 from netrel.engines.diagram import CLOSED, OPEN
 from netrel.engines.switching import commanded
+from netrel.model.display import Displayed
 from netrel.model.errors import BudgetError
 from netrel.model.faults import describe_faults
 from netrel.model.network import ContactNetwork
@@ -110,7 +111,7 @@ class Verdict:
 
 
 @dataclass(frozen=True)
-class NetworkAnalysis:
+class NetworkAnalysis(Displayed):
     """Every figure is exact. `false_close` is the chance of conducting given that the network should not, and
     `false_open` the reverse; each is None if that case never arises. `length` is None if no path exists.
     """

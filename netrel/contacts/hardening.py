@@ -16,6 +16,7 @@ from netrel.contacts.synthesis import MARGIN
 from netrel.contacts.verification import check_equivalence
 from netrel.engines.circuit import Floats
 from netrel.model.blocks import CONTACT, Block, describe
+from netrel.model.display import Displayed
 from netrel.model.errors import InputError, NetrelError, listing
 from netrel.model.goal import Area, Goal
 from netrel.model.names import NamePool
@@ -36,7 +37,7 @@ class Replacement:
 
 
 @dataclass(frozen=True)
-class NetworkHardening:
+class NetworkHardening(Displayed):
     """A network with the original's switching function. `before` and `after` are the figure that `measure` names:
     the error, the worse of the two chances of not being on time, or the worse of h(a) and 1 - h(c).
     """

@@ -13,6 +13,7 @@ from netrel.contacts.shapes import GAP, WIRE, compiled, edges_of, faults_of
 from netrel.contacts.solver import Conditions
 from netrel.engines.circuit import Floats
 from netrel.model.blocks import BRIDGE, CONTACT, Block, describe, filled
+from netrel.model.display import Displayed
 from netrel.model.errors import BudgetError, NetrelError
 from netrel.model.faults import FaultModel
 from netrel.model.network import DEFAULT_RELAY, DEFAULT_TERMINALS, Contact, ContactNetwork
@@ -27,7 +28,7 @@ _LARGEST_IMPROVED = 1200
 
 
 @dataclass(frozen=True)
-class Synthesis:
+class Synthesis(Displayed):
     """`netlist` is None if no network can meet the criterion, and `impossibility` then says why.
 
     `proven_smallest` is true only where the count equals a lower bound.

@@ -14,7 +14,7 @@ from netrel.model.gate_type import GateType
 
 INPUT, AND, OR, XOR = range(4)
 
-_PRIMITIVES = {
+PRIMITIVES = {
     GateType.AND: (AND, False),
     GateType.NAND: (AND, True),
     GateType.OR: (OR, False),
@@ -68,6 +68,13 @@ class Circuit:
         return hashlib.sha256(repr(structure).encode()).digest()
 
 
+def distinct(numbers: NDArray[np.int64]) -> NDArray[np.int64]:
+    """np.unique, which in recent versions hashes first and is many times slower on millions."""
+    numbers = np.sort(numbers)
+    firsts: NDArray[np.int64] = numbers[np.concatenate([[True], numbers[1:] != numbers[:-1]])[: len(numbers)]]
+    return firsts
+
+
 class CircuitCompiler:
     """Compiles any number of cones of some logic. A net with no gate is an input.
 
@@ -100,10 +107,10 @@ class CircuitCompiler:
 
         def add_gate(gate: Gate) -> int:
             operands = list(map(node_of.__getitem__, gate.inputs))
-            if primitive := _PRIMITIVES.get(gate.type):
+            if primitive := PRIMITIVES.get(gate.type):
                 return add(primitive[0], primitive[1], tuple(operands))
             for step_type, pins in function_of(gate):
-                operands.append(add(*_PRIMITIVES[step_type], tuple([operands[pin] for pin in pins])))
+                operands.append(add(*PRIMITIVES[step_type], tuple([operands[pin] for pin in pins])))
             return operands[-1]
 
         stack = self._deepest_last(observed)

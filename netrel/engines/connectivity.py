@@ -62,7 +62,12 @@ def bdd_diagram(edges: Sequence[Edge], manager: Manager[Function]) -> Diagram:
     """The same diagram as the frontier sweep gives, but from a BDD package."""
     order = edge_order(edges)
     tested = [(*edges[edge], manager.variable(level)) for level, edge in enumerate(order)]
-    nodes = [manager.zero, manager.one, joined(manager, tested, (0, 1))]
+    return layered(manager, joined(manager, tested, (0, 1)), order)
+
+
+def layered(manager: Manager[Function], function: Function, order: Sequence[int]) -> Diagram:
+    """A BDD as a diagram whose layer k tests `order[k]`, which the manager knows as its variable k."""
+    nodes = [manager.zero, manager.one, function]
     layers = []
     for level in range(len(order)):
         below: dict[Hashable, tuple[int, Function]] = {manager.identity(nodes[k]): (k, nodes[k]) for k in range(2)}

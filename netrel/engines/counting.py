@@ -4,6 +4,7 @@ A polynomial in x, whose coefficient n counts sets of n closed contacts, is held
 large that the coefficients cannot run into each other. Python's integers then do the polynomial arithmetic.
 """
 
+import math
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 
@@ -50,6 +51,13 @@ def conducting_counts(network: TwoTerminal, idle: int, max_work: float) -> list[
         for member in part.members:
             items[member] = single  # each is used once, so its memory can go
     return _coefficients(items[-1].closed * (1 + x) ** idle, contacts, width)
+
+
+def true_counts(diagram: Diagram) -> list[int]:
+    """For each n, the number of ways for n variables to be 1 with the outcome 1."""
+    size = len(diagram.variables)
+    width = size // 8 + 1
+    return _coefficients(_through(diagram, [_Counts(1, 1, 1 << 8 * width)] * size, width, math.inf), size, width)
 
 
 def _coefficients(packed: int, degree: int, width: int) -> list[int]:

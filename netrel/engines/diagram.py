@@ -47,6 +47,12 @@ class Diagram:
     def widest(self) -> int:
         return max(int(np.diff(self.starts).max(initial=0)), self.outcomes)
 
+    def turned_over(self) -> "Diagram":
+        """With every variable and both outcomes inverted."""
+        children = self.children[:, ::-1].copy()
+        children[self.starts[-2] :] ^= 1
+        return Diagram(self.variables, self.starts, children, self.root, self.outcomes)
+
     def distribution(self, chances: Floats) -> Floats:
         """The probability of each outcome."""
         reach = np.zeros((2, self.widest))

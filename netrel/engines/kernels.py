@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel.engines.circuit import AND, OR, Circuit
+from netrel.engines.circuit import AND, OR, Circuit, distinct
 from netrel.engines.jit import inlined
 from netrel.engines.lanes import filled, load
 from netrel.engines.question import WORDS
@@ -41,7 +41,7 @@ class Arrays(NamedTuple):
         count = len(circuit)
         widths = np.fromiter(map(len, circuit.fanins), np.int64, count)
         fanins = np.fromiter(chain.from_iterable(circuit.fanins), np.int64)
-        sources, readers = np.divmod(np.unique(fanins * count + np.repeat(np.arange(count), widths)), count)
+        sources, readers = np.divmod(distinct(fanins * count + np.repeat(np.arange(count), widths)), count)
         observed = np.zeros(count, np.bool_)
         observed[list(circuit.observed)] = True
         # Unsigned, which spares Numba its check for negative indices.

@@ -14,7 +14,7 @@ from netrel.model.probability import CONFIDENCE
 from netrel.model.workload import VectorList
 
 _FEWEST_BLOCKS = 8
-_VISITS = 2.5e8  # a few seconds
+_VISITS = 1.6e8  # a few seconds
 
 
 class _Simulator:

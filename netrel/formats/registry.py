@@ -1,7 +1,9 @@
 """Choose a format by name or extension. Each is imported only when it is used."""
 
+import hashlib
 import os
 from collections.abc import Sequence
+from dataclasses import replace
 from importlib import import_module
 from pathlib import Path
 
@@ -71,7 +73,11 @@ def read_library(paths: Sequence[PathLike], voter_cell: str | None = None) -> Li
 
 def read(path: PathLike, format: str | None, reading: Reading) -> Netlist | ContactNetwork:
     data = read_bytes(path)
-    return loads(data, format_of(path, format), os.fspath(path), reading)
+    netlist = loads(data, format_of(path, format), os.fspath(path), reading)
+    is_packed = os.path.isfile(path) and os.path.getsize(path) != len(data)
+    digest = hashlib.sha256(Path(path).read_bytes() if is_packed else data).hexdigest()
+    netlist._source = replace(netlist._source, file=os.fspath(path), sha256=digest)
+    return netlist
 
 
 def loads(data: bytes, format: str, file: str, reading: Reading = Reading()) -> Netlist | ContactNetwork:  # noqa: B008

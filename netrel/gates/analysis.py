@@ -16,6 +16,7 @@ from netrel.engines.question import Activities, Machine, Question, Sampling
 from netrel.gates.conditions import Conditions
 from netrel.gates.error import total_error
 from netrel.gates.redundancy import Reduction, fault_array, machine_of, reduce_netlist
+from netrel.model.display import Displayed
 from netrel.model.gate_type import GateType
 from netrel.model.netlist import Netlist
 from netrel.model.probability import NEVER_FAILS, ErrorFigure, FailureRate, StuckAt
@@ -76,7 +77,7 @@ class Figures:
 
 
 @dataclass(frozen=True)
-class Analysis:
+class Analysis(Displayed):
     """`exact` speaks of the activities. `rate` is given if the clock frequency was."""
 
     netlist: Netlist

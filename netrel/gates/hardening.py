@@ -12,6 +12,7 @@ from netrel.gates.conditions import Conditions
 from netrel.gates.equivalence import check_equivalence
 from netrel.gates.holding import holds
 from netrel.gates.redundancy import reduce_netlist
+from netrel.model.display import Displayed
 from netrel.model.errors import InputError, NetrelError, counted, listing
 from netrel.model.gate import STORING
 from netrel.model.gate_type import GateType
@@ -28,7 +29,7 @@ _BOUND_MODEL = "first-order error with these activities, voters where signals le
 
 
 @dataclass(frozen=True)
-class Hardening:
+class Hardening(Displayed):
     """A hardened netlist that is proven equivalent to the original, with both analyses.
 
     If `target_met` is false, `netlist` is the best that the method reaches and `shortfall` says why it is

@@ -91,12 +91,23 @@ class Optimiser:
             budget = min(budget, solution.area) * (self._allowed / attempt.added) ** (1 + round_ / 2) * 0.999
         return attempt, solution
 
+    def _allowance(self, target: float) -> float:
+        """For a netlist so large that a second attempt is dear: the share of the target that sampling will blur."""
+        expected = 3 * float(self._candidates.faults.sum())
+        some = -math.expm1(-expected)
+        several = max(some - expected * (1 - some), 0.0)
+        trials = self._candidates.conditions.sampling(self._candidates.netlist, len(self._candidates.nets)).patterns
+        return min(0.02 + 5 * math.sqrt(several * some / target / trials), 0.3)
+
     def harden(self, target: float | None, allowed_area: float | None) -> Attempt:
         before = self._candidates.before.error
         if target is not None and before.high <= target and not self._candidates.required.any():
             return self._candidates.measure([])
         self._target, self._allowed = target or 0.0, math.inf if allowed_area is None else allowed_area
         width = min(2 * (before.high / before.value - 1), 0.1) if before.kind == "sampled" and before.value else 1e-9
+
+        if target and len(self._candidates.nets) > _MEASURED_GATES / 8:
+            width += self._allowance(target)
 
         def tune(cone: float, rest: float) -> tuple[Attempt, Solution]:
             return self._tune_area(cone) if target is None else self._tune_error(cone, rest)

@@ -4,6 +4,7 @@ from itertools import chain
 
 import numpy as np
 
+from netrel.engines.circuit import distinct
 from netrel.engines.cone_splitting import split_cones
 from netrel.engines.regions import Chosen, Problem
 from netrel.gates.analysis import Analysis
@@ -54,7 +55,7 @@ class RegionModel:
         number[nets] = np.arange(len(nets))
         wired = number[self._sources] >= 0
         pin_nets = np.concatenate([number[nets], number[self._sources[wired]]])
-        pairs = np.unique(pin_nets * count + unit_of[np.concatenate([nets, self._readers[wired]])])
+        pairs = distinct(pin_nets * count + unit_of[np.concatenate([nets, self._readers[wired]])])
         is_unit = unit_of == np.arange(count)
         return Problem(
             area=np.bincount(unit_of, area, count).astype(np.float64),
@@ -95,7 +96,7 @@ class RegionModel:
         rank[order] = np.arange(len(order))
         direct = (rank[self._sources] >= 0) & (rank[self._readers] >= 0)
         readers, sources = np.divmod(
-            np.unique(rank[self._readers[direct]] * len(inside) + rank[self._sources[direct]]), len(inside)
+            distinct(rank[self._readers[direct]] * len(inside) + rank[self._sources[direct]]), len(inside)
         )
         has_voter = self._leaves | (np.bincount(self._sources[~inside[self._readers]], minlength=len(inside)) > 0)
         is_free = has_voter[order] & (not candidates.voter_fault.any() and not candidates.style.triple_voters)

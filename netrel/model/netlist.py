@@ -1,13 +1,15 @@
 """The gate netlist."""
 
+import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from netrel.model.design import Design
+from netrel.model.display import Displayed, service
 from netrel.model.errors import InputError, counted, listing, locate, suggestion
 from netrel.model.gate import GATE_AREA, STORING, VOTER_AREA, Gate, is_mapped
 from netrel.model.gate_type import GateType, pin_count_problem
@@ -26,9 +28,10 @@ class Source:
     input_lines: Sequence[int] = ()
     output_lines: Sequence[int] = ()
     warnings: Sequence[str] = ()
+    sha256: str | None = None
 
 
-class Netlist:
+class Netlist(Displayed):
     """An immutable circuit of gates and flip-flops.
 
     A net is a name. It is driven by one input, gate or black box, and a gate is known by the net it drives.
@@ -110,6 +113,43 @@ class Netlist:
             graph.add_node(net, type=kind, inputs=gate.inputs if gate else (), output=net in outputs)
         graph.add_edges_from((pin, net) for net, gate in self._gates.items() for pin in gate.inputs)
         return nx.freeze(graph)
+
+    def write(self, path: "str | os.PathLike[str]", format: str | None = None) -> tuple[str, ...]:
+        """As `netrel.write`."""
+        warnings: tuple[str, ...] = service("storage").write(self, path, format)
+        return warnings
+
+    def to_networkx(self) -> "nx.DiGraph":
+        """A copy of `graph` that may be changed. Each node also keeps its `gate`, for the way back."""
+        graph = self.graph.copy()
+        graph.add_nodes_from((net, {"gate": gate}) for net, gate in self._gates.items())
+        graph.graph.update(
+            outputs=self.outputs, input_probabilities=dict(self.input_probabilities), default_fault=self.default_fault
+        )
+        return graph
+
+    @staticmethod
+    def from_networkx(graph: "nx.DiGraph") -> "Netlist":
+        """Each node has a `type`, and its pins follow its `inputs` or else its edges.
+
+        The outputs are the nodes marked `output`, or else those that nothing reads.
+        """
+        from netrel.model.interchange import netlist_from_graph
+
+        return netlist_from_graph(graph)
+
+    def to_pyeda(self) -> dict[str, Any]:
+        """Each output as a pyeda expression of the inputs and flip-flops."""
+        from netrel.model.interchange import to_expressions
+
+        return to_expressions(self)
+
+    @staticmethod
+    def from_pyeda(outputs: Mapping[str, Any], name: str = "circuit") -> "Netlist":
+        """From a pyeda expression, or its text, for each output."""
+        from netrel.model.interchange import from_expressions
+
+        return from_expressions(outputs, name)
 
     def _error(self, cause: str, line: int | None) -> InputError:
         return InputError(cause, self._source.file, line)

@@ -1,5 +1,6 @@
 """The relay-contact network."""
 
+import os
 import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
@@ -8,6 +9,7 @@ from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING
 
+from netrel.model.display import Displayed, service
 from netrel.model.errors import InputError, counted, listing, locate, suggestion
 from netrel.model.netlist import Source
 from netrel.model.probability import StuckAt, check_probability
@@ -42,7 +44,7 @@ class Contact:
         return "NC" if self.normally_closed else "NO"
 
 
-class ContactNetwork:
+class ContactNetwork(Displayed):
     """An immutable multigraph of contacts between two terminals.
 
     A node is a name. `nodes` need only list those that no contact touches. Parallel contacts count
@@ -117,6 +119,25 @@ class ContactNetwork:
             if names
         ]
         return (*self._source.warnings, *found)
+
+    def write(self, path: "str | os.PathLike[str]", format: str | None = None) -> tuple[str, ...]:
+        """As `netrel.write`."""
+        warnings: tuple[str, ...] = service("storage").write(self, path, format)
+        return warnings
+
+    def to_networkx(self) -> "nx.MultiGraph":
+        """A copy of `graph` that may be changed. An edge also keeps its `contact`."""
+        graph = self.graph.copy()
+        graph.add_edges_from((*each.ends, name, {"contact": each}) for name, each in self.contacts.items())
+        graph.graph.update(relay_probabilities=dict(self.relay_probabilities), default_fault=self.default_fault)
+        return graph
+
+    @staticmethod
+    def from_networkx(graph: "nx.Graph", terminals: Sequence[object] | None = None) -> "ContactNetwork":
+        """Each edge is a contact, and may have a `relay` and a `type` of NO or NC."""
+        from netrel.model.interchange import network_from_graph
+
+        return network_from_graph(graph, terminals)
 
     def _index(self, contacts: Iterable[Contact]) -> dict[str, Contact]:
         indexed: dict[str, Contact] = {}

@@ -3,6 +3,8 @@
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from netrel.model.display import Displayed
+
 
 @dataclass(frozen=True)
 class Equivalence:
@@ -30,7 +32,7 @@ class Injection:
 
 
 @dataclass(frozen=True)
-class Verification(Equivalence):
+class Verification(Equivalence, Displayed):
     """`masked` holds the original's elements whose single faults are proven harmless, and `unmasked` the rest.
 
     Of the rest, `undecided` are those for which no harmful case was found either. `useless_voters` are voters that a

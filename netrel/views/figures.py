@@ -61,6 +61,17 @@ def activity_text(value: float, interval: tuple[float, float]) -> str:
     return f"< {upper(high)}" if low == 0 else f"{number(value)} ±{max(high - value, value - low):.2g}"
 
 
+def _term(factor: int, letter: str, power: int) -> str:
+    size = abs(factor) if abs(factor) != 1 or not power else ""
+    return f"{'-' if factor < 0 else '+'} {size}{letter * bool(power)}{f'^{power}' * (power > 1)}"
+
+
+def polynomial_text(powers: Sequence[int], letter: str, most: int | None = 12) -> str:
+    terms = [_term(factor, letter, power) for power, factor in enumerate(powers) if factor]
+    shown = terms if most is None or len(terms) <= most else [*terms[:3], f"... ({len(terms)} terms; --json has all)"]
+    return " ".join(shown).removeprefix("+ ") or "0"
+
+
 def assumption_lines(assumptions: Mapping[str, str]) -> list[str]:
     return [f"{subject}: {words}" for subject, words in assumptions.items()]
 

@@ -64,7 +64,7 @@ def draw(diagram: NetworkDiagram, format: str) -> bytes:
     return _Drawing(diagram).dot().encode() if format == "dot" else picture(scene_of(diagram), format)
 
 
-def scene_of(diagram: NetworkDiagram) -> Scene:
+def scene_of(diagram: NetworkDiagram, captions: bool = True) -> Scene:
     if diagram.network.area > _MOST_LINES:
         raise BudgetError(f"a picture is limited to {_MOST_LINES:,} contacts; write a .dot file instead")
     drawing = _Drawing(diagram)
@@ -73,7 +73,8 @@ def scene_of(diagram: NetworkDiagram) -> Scene:
     keys += [(GROUP_FILL, "replaces one contact")] * bool(drawing.groups and diagram.network.area <= _MOST_SYMBOLS)
     notes = ["a slash marks a normally closed contact"] * any(each.normally_closed for each in drawing.contacts)
     notes = notes if diagram.network.area <= _MOST_SYMBOLS else ["each line is a contact"]
-    scene.add_heading(diagram.network.name, [*diagram.captions, *notes], [(diagram.shading, keys)])
+    title, lines = (diagram.network.name, [*diagram.captions, *notes]) if captions else ("", notes)
+    scene.add_heading(title, lines, [(diagram.shading, keys)])
     return scene
 
 

@@ -1,6 +1,6 @@
 """What is said of a contact network, in the terminal and on a page alike."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 
 from netrel.contacts.analysis import ContactSets, NetworkAnalysis, NetworkTiming, Verdict, deciding_assumptions
 from netrel.contacts.criteria import Bounds
@@ -11,7 +11,6 @@ from netrel.model.network import ContactNetwork
 from netrel.views import figures
 from netrel.views.figures import Fact, Listing, number
 
-_MOST_TERMS = 12
 _MOST_SETS = 4
 
 
@@ -27,16 +26,6 @@ def measure_words(measure: str) -> str:
 def failure_text(analysis: NetworkAnalysis) -> str:
     ways = (("false close", analysis.false_close), ("false open", analysis.false_open))
     return ", ".join(f"{way} {'never arises' if p is None else number(p)}" for way, p in ways)
-
-
-def _polynomial_text(powers: Sequence[int]) -> str:
-    terms = [
-        f"{'-' if factor < 0 else '+'} {abs(factor) if abs(factor) != 1 else ''}p{f'^{n}' if n > 1 else ''}"
-        for n, factor in enumerate(powers)
-        if factor
-    ]
-    shown = terms if len(terms) <= _MOST_TERMS else [*terms[:3], f"... ({len(terms)} terms; --json has all)"]
-    return " ".join(shown).removeprefix("+ ") or "0"
 
 
 def _sets_text(size: int, sets: ContactSets, noun: str) -> str:
@@ -79,7 +68,7 @@ def analysis_facts(analysis: NetworkAnalysis) -> list[Fact]:
         (f"h({analysis.at!r})", f"{analysis.h:.10g}, and 1 - h is {analysis.one_minus_h:.10g}{exceptions}"),
     ]
     if analysis.polynomial:
-        rows.append(("h(p)", _polynomial_text(analysis.polynomial.powers)))
+        rows.append(("h(p)", figures.polynomial_text(analysis.polynomial.powers, "p")))
     if analysis.length is None:
         rows.append(("Length", "none: no path joins the terminals"))
     else:

@@ -13,13 +13,25 @@ from netrel.gates.hardening import Hardening
 from netrel.model.netlist import Netlist
 from netrel.model.network import ContactNetwork
 from netrel.model.verdict import Verification
-from netrel.views import gate_words, network_records, network_words, records
+from netrel.systems.allocation import Allocation
+from netrel.systems.voting import Voting
+from netrel.views import gate_words, network_records, network_words, records, system_records, system_words
 from netrel.views.figures import Account, Fact
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
-Subject = Netlist | ContactNetwork | Analysis | Hardening | NetworkAnalysis | NetworkHardening | Synthesis
+Subject = (
+    Netlist
+    | ContactNetwork
+    | Analysis
+    | Hardening
+    | NetworkAnalysis
+    | NetworkHardening
+    | Synthesis
+    | Allocation
+    | Voting
+)
 
 
 def record(subject: Subject, out_format: str = "nrl") -> records.Record:
@@ -38,6 +50,10 @@ def record(subject: Subject, out_format: str = "nrl") -> records.Record:
             return network_records.hardening_record(subject)
         case Synthesis():
             return network_records.synthesis_record(subject)
+        case Allocation():
+            return system_records.allocation_record(subject)
+        case Voting():
+            return system_records.voting_record(subject)
 
 
 def account(subject: Subject, most: int = 0, with_curve: bool = False) -> Account:
@@ -62,6 +78,10 @@ def account(subject: Subject, most: int = 0, with_curve: bool = False) -> Accoun
         case Synthesis():
             listings = network_words.timing_listings(subject.analysis) if subject.analysis else []
             return Account(network_words.synthesis_title(subject), network_words.synthesis_facts(subject), listings)
+        case Allocation():
+            return system_words.allocation_account(subject)
+        case Voting():
+            return system_words.voting_account(subject)
 
 
 def report(subject: Subject, written: Sequence[Fact], most: int = 0, with_curve: bool = False) -> "RenderableType":

@@ -59,7 +59,7 @@ class Scene:
         self, title: str, lines: Sequence[str], legends: Sequence[tuple[str, Sequence[tuple[str, str]]]]
     ) -> None:
         """A legend is its own title, and a fill colour with its meaning for each key."""
-        left, y = 14.0, 28.0
+        left, y = 14.0, 28.0 if title else 2.0
         self.heading.append(Text(left, y, title[:80], 17, "start", bold=True))
         right = left + 1.1 * text_width(title[:80], 17)
         for line in lines:
@@ -123,6 +123,10 @@ def svg(scene: Scene) -> str:
         "</g></svg>\n",
     ]
     return "\n".join(lines)
+
+
+def fragment(items: Sequence[Path | Text]) -> str:
+    return "".join(map(_markup, items))
 
 
 def _escaped(words: str) -> str:

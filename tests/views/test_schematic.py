@@ -5,7 +5,8 @@ import pygraphviz
 import pytest
 
 import netrel
-from netrel import ErrorFigure, Gate, GateType, Netlist
+from netrel import Gate, GateType, Netlist
+from netrel.results import ErrorFigure
 from netrel.views import excerpt, figures
 from tests.support.files import EXAMPLES
 

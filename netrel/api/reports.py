@@ -1,0 +1,73 @@
+"""The HTML report, and results in a notebook."""
+
+import hashlib
+import os
+from collections.abc import Sequence
+
+from netrel.api.drawing import Result, chart_of, network_analysis_of
+from netrel.contacts.analysis import NetworkAnalysis
+from netrel.contacts.hardening import NetworkHardening
+from netrel.contacts.synthesis import Synthesis
+from netrel.formats.files import PathLike, write_files
+from netrel.gates.analysis import Analysis
+from netrel.gates.hardening import Hardening
+from netrel.model.netlist import Source
+from netrel.model.verdict import Verification
+from netrel.systems.allocation import Allocation
+from netrel.views import gate_words, network_diagram, presentation
+from netrel.views.figures import Account, Fact
+from netrel.views.page import markup
+from netrel.views.page.document import document
+
+
+def report(result: Result, path: PathLike, *, inputs: Sequence[PathLike] = ()) -> None:
+    """Write one HTML page that works offline. It gives the hash of the file that was read, and of any other `inputs`.
+
+    A gate hardening shows its curve if it was made with `curve=True`.
+    """
+    write_files({path: page_of(result, inputs)})
+
+
+def page_of(result: Result, inputs: Sequence[PathLike]) -> bytes:
+    from netrel.views.page import sections  # scipy is slow to import
+
+    account = presentation.account(result, most=1)
+    body, can_plot = "", True
+    if isinstance(result, Analysis | NetworkAnalysis):
+        account = account._replace(listings=account.listings[:-1])  # the page has its own table of elements
+    if isinstance(result, Analysis | Hardening):
+        body, can_plot = sections.gate_sections(result), isinstance(result, Analysis) or bool(result.curve)
+    elif isinstance(result, NetworkAnalysis | NetworkHardening):
+        body = sections.network_sections(result)
+    elif isinstance(result, Synthesis | Allocation):
+        can_plot = result.netlist is not None
+        body = (
+            sections.network_picture("Network", network_diagram.of_analysis(network_analysis_of(result)), "")
+            if can_plot
+            else ""
+        )
+    first = result.analysis_before if isinstance(result, Hardening | NetworkHardening) else result
+    source, warnings = Source(), [*getattr(result, "warnings", ())]
+    if isinstance(first, Analysis | NetworkAnalysis):
+        source, warnings = first.netlist._source, [*first.netlist.warnings, *warnings]
+    elif isinstance(first, Allocation):
+        inputs, warnings = [*filter(None, [first.system.file]), *inputs], list(first.system.warnings)
+    seed = [("Seed", str(first.seed))] if isinstance(first, Analysis) else []
+    provenance = [*seed, *_hashes(source, inputs)]
+    return document(account, provenance, warnings, chart_of(result, "svg") if can_plot else None, body)
+
+
+def _hashes(source: Source, inputs: Sequence[PathLike]) -> list[Fact]:
+    """Of the bytes on disk, as sha256sum gives them."""
+    digests = {source.file: source.sha256} if source.file and source.sha256 else {}
+    for path in (os.fspath(each) for each in inputs if os.path.isfile(each)):
+        with open(path, "rb") as stream:
+            digests.setdefault(path, hashlib.file_digest(stream, "sha256").hexdigest())
+    return [("Input", f"{os.path.basename(path)}, SHA-256 {digest}") for path, digest in digests.items()]
+
+
+def notebook_markup(subject: presentation.Subject | Verification) -> str:
+    if isinstance(subject, Verification):
+        facts, listings = gate_words.verification_facts(subject), gate_words.injection_listings(subject)
+        return markup.fragment(Account("Verification", facts, listings))
+    return markup.fragment(presentation.account(subject, most=10))

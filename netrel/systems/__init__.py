@@ -1,0 +1,1 @@
+"""System-level design: redundancy allocation and protection voting."""

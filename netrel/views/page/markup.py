@@ -1,0 +1,66 @@
+"""Pieces of HTML. Every word passes through `text`, so a user's name is never markup."""
+
+import html
+import json
+import re
+from collections.abc import Iterable
+
+from netrel.views.figures import Account, Fact, Listing
+from netrel.views.rendering import printable
+
+
+def text(words: str) -> str:
+    return html.escape(printable(words))
+
+
+def facts(rows: Iterable[Fact]) -> str:
+    return (
+        '<table class="facts">'
+        + "".join(f'<tr><th scope="row">{text(name)}</th><td>{text(words)}</td></tr>' for name, words in rows)
+        + "</table>"
+    )
+
+
+def listing(table: Listing) -> str:
+    def row(cells: Iterable[str], tag: str) -> str:
+        marks = ["" if k < table.word_columns else ' class="figure"' for k in range(len(table.headings))]
+        return (
+            "<tr>"
+            + "".join(f"<{tag}{mark}>{text(cell)}</{tag}>" for mark, cell in zip(marks, cells, strict=True))
+            + "</tr>"
+        )
+
+    head, body = row(table.headings, "th"), "".join(row(cells, "td") for cells in table.rows)
+    return f'<div class="wide"><table class="listing"><thead>{head}</thead><tbody>{body}</tbody></table></div>'
+
+
+def section(title: str, body: str) -> str:
+    return f"<section><h2>{text(title)}</h2>\n{body}</section>\n"
+
+
+def chart(svg: bytes) -> str:
+    """matplotlib's file, without its prologue and the style rule that would apply to the whole page."""
+    markup = svg.decode()
+    drawing = re.sub(r"<style.*?</style>", "", markup[markup.index("<svg") :], count=1, flags=re.DOTALL)
+    return f'<div class="chart">{drawing}</div>'
+
+
+def viewer(svg: str, note: str | None = None, name: str = "") -> str:
+    buttons = "".join(
+        f'<button type="button" data-zoom="{factor}" aria-label="{label}">{sign}</button>'
+        for factor, label, sign in ((1.5, "Zoom in", "+"), (1 / 1.5, "Zoom out", "&minus;"), (0, "Show all", "Fit"))
+    )
+    caption = f"<figcaption>This picture {text(note)}.</figcaption>" if note else ""
+    return f'<figure class="viewer" data-view="{name}"><div class="tools">{buttons}</div>{svg}{caption}</figure>'
+
+
+def data(name: str, value: object) -> str:
+    encoded = json.dumps(value, separators=(",", ":"), allow_nan=False).replace("<", "\\u003c")
+    return f'<script type="application/json" id="{name}">{encoded}</script>\n'
+
+
+def fragment(account: Account) -> str:
+    """For a notebook, which brings its own style and runs no script."""
+    tables = "".join(f"<p>{text(table.title)}</p>{listing(table)}" for table in account.listings)
+    rows = facts(account.facts).replace("<td>", '<td style="text-align:left">')
+    return f"<div><p><strong>{text(account.title)}</strong></p>{rows}{tables}</div>"

@@ -1,0 +1,94 @@
+"""Trade-off curves for systems."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from netrel.systems.allocation import Allocation
+from netrel.systems.trips import Trips
+from netrel.systems.voting import Voting
+from netrel.views.plotting import BLUE, GREEN, GREY, ORANGE, log_axis, new_figure, saved
+from netrel.views.rendering import printable
+from netrel.views.scene import short
+from netrel.views.system_words import code_text
+
+_MOST_LABELS = 16
+
+
+def _logarithmic(axes: Any, name: str, values: list[float]) -> None:
+    if any(values):
+        axes.set(**{f"{name}scale": "log"})
+        log_axis(getattr(axes, f"{name}axis"))
+
+
+def cost_against_reliability(allocation: Allocation, format: str) -> bytes:
+    resource = allocation.curve_resource or ""
+    with new_figure(10, 4.2) as figure:
+        figure.set_layout_engine("constrained")
+        curve, stages = figure.subplots(1, 2, width_ratios=(3, 2))
+        failures = [each.unreliability for each in allocation.curve]
+        curve.plot(
+            [each.used for each in allocation.curve],
+            failures,
+            ".-",
+            color=BLUE,
+            label="the best design for each budget",
+        )
+        if resource:
+            curve.plot(allocation.used[resource], allocation.unreliability, "o", color="black", label="this design")
+        if resource in allocation.limits:
+            curve.axvline(allocation.limits[resource], color=GREY, ls=":", label="limit")
+        if allocation.target:
+            curve.axhline(1 - allocation.target, color=GREY, ls="--", label="target")
+        _logarithmic(curve, "y", failures)
+        curve.set(xlabel=printable(resource), ylabel="1 - reliability", title="What a budget buys")
+        curve.legend(loc="best")
+        weakest = sorted(allocation.stages, key=lambda stage: -stage.unreliability)[:_MOST_LABELS][::-1]
+        shares = [
+            100 * each.unreliability / (sum(stage.unreliability for stage in allocation.stages) or 1)
+            for each in weakest
+        ]
+        stages.barh(
+            range(len(weakest)),
+            shares,
+            color=ORANGE,
+            tick_label=[printable(short(each.name)) for each in weakest],
+            zorder=2,
+        )
+        stages.set(xlabel="share of the failures (%)", ylabel="stage", title="The weakest stages")
+        figure.suptitle(f"{printable(allocation.system.name[:80])} (every point is exact)", weight="bold")
+        return saved(figure, format)
+
+
+def false_against_missed(voting: Voting, standard: Sequence[Trips], format: str) -> bytes:
+    groups = (
+        ("standard schemes", standard, {"marker": "s", "ls": "", "color": GREY, "mfc": "none", "ms": 8}),
+        ("Pareto front", voting.front, {"marker": ".", "color": BLUE, "drawstyle": "steps-post"}),
+        ("stages", [each.trips for each in voting.stages], {"marker": "^", "ls": "--", "color": GREEN}),
+        ("this scheme", [voting.chosen] if voting.chosen else [], {"marker": "o", "ls": "", "color": ORANGE, "ms": 9}),
+    )
+    with new_figure(7.5, 5.2) as figure:
+        figure.set_layout_engine("constrained")
+        axes = figure.subplots()
+        labels = {}
+        for title, schemes, style in (group for group in groups if group[1]):
+            axes.plot(
+                [each.false_trip for each in schemes], [each.missed_trip for each in schemes], label=title, **style
+            )
+            for each in schemes:
+                if len(schemes) <= _MOST_LABELS or each.scheme.needed:
+                    code = f" ({code_text(each)})" * (each.code is not None)
+                    labels[f"{each.false_trip:.2g} {each.missed_trip:.2g}"] = each, printable(short(each.name)) + code
+        for each, words in list(labels.values())[: 2 * _MOST_LABELS]:
+            axes.annotate(words, (each.false_trip, each.missed_trip), (6, 5), textcoords="offset points", size=8)
+        for limit, line in zip(voting.limits, (axes.axvline, axes.axhline), strict=True):
+            if limit:
+                line(limit, color="black", ls=":", label="limit")
+        every = [each for _, schemes, _ in groups for each in schemes]
+        _logarithmic(axes, "x", [each.false_trip for each in every])
+        _logarithmic(axes, "y", [each.missed_trip for each in every])
+        axes.margins(0.12)
+        axes.set(xlabel="probability of a false trip", ylabel="probability of a missed trip")
+        axes.set_title("False against missed trips (every point is exact)", weight="bold")
+        handles = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
+        axes.legend(handles.values(), handles, loc="lower left")
+        return saved(figure, format)
