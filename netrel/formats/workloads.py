@@ -9,8 +9,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from netrel.formats.files import PathLike, extension, read_text
+from netrel.formats.saif import read_saif
 from netrel.formats.table import Table, find_table, heading
-from netrel.formats.traces import read_saif, read_vcd
+from netrel.formats.vcd import read_vcd
 from netrel.model.errors import InputError, counted, listing, suggestion
 from netrel.model.workload import VectorList, Workload
 

@@ -40,6 +40,10 @@ def test_time_at_one(tmp_path, name, text):
         ("a.vcd", VCD.replace("#20", "#5"), "10: '#5' is not a time, or goes backwards"),
         ("a.vcd", VCD.replace("1$", "what$").replace("what", "q"), "10: .* is not a value change"),
         ("a.vcd", VCD.replace(" en ", " e ").replace(" a ", " b "), "no signal in the file is named like an input"),
+        ("a.vcd", VCD.replace("1$", "1&"), "10: no .var has the code '&'"),
+        ("a.vcd", VCD.replace("b110", "b120"), "8: 'b120' is not a value change"),
+        ("a.vcd", "$scope module m $end " * 201, "1: .* 200 deep"),
+        ("a.saif", SAIF.replace("(DURATION 50)", ""), "4: .* only one of T0 and T1"),
         ("a.saif", SAIF.replace("T0 30", "T0 -3"), "3: T0 must be one number"),
         ("a.saif", SAIF[:-4], "5: syntax error"),
     ],
@@ -48,3 +52,31 @@ def test_bad_traces(tmp_path, name, text, message):
     (tmp_path / name).write_text(text)
     with pytest.raises(InputError, match=message):
         read_workload(tmp_path / name, INPUTS)
+
+
+def test_a_submodule_with_the_same_port_names_is_not_taken_for_the_design(tmp_path):
+    text = """$scope module dut $end $var wire 1 ! a $end $scope module u $end $var wire 1 ? a $end $upscope $end
+    $upscope $end $enddefinitions $end #0 1! 0? #10 0! 1? #40"""
+    (tmp_path / "a.vcd").write_text(text)
+    with pytest.raises(InputError, match=r"'dut\.u' and 'dut' fit the inputs equally well .* --scope"):
+        read_workload(tmp_path / "a.vcd", ["a"])
+    assert read_workload(tmp_path / "a.vcd", ["a"], scope="dut").probabilities == {"a": 0.25}
+    (tmp_path / "a.vcd").write_text(text.replace("? a", "! a").replace("0?", "").replace("1?", ""))
+    assert read_workload(tmp_path / "a.vcd", ["a"]).probabilities == {"a": 0.25}
+
+
+def test_inputs_decide_the_scope_before_flip_flops_do(tmp_path):
+    nets = {name: f"({name} (T0 3) (T1 1))" for name in "apq"}
+    (tmp_path / "a.saif").write_text(
+        f"(SAIFILE (INSTANCE dut (NET {nets['a']})) (INSTANCE other (NET {nets['p']} {nets['q']})))"
+    )
+    assert read_workload(tmp_path / "a.saif", ["a"], ["p", "q"]).probabilities == {"a": 0.25}
+
+
+def test_escapes_and_paths_in_saif_names(tmp_path):
+    (tmp_path / "a.saif").write_text(
+        r"""(SAIFILE (INSTANCE tb/dut (NET (a (T0 1) (T1 1)) (v/q (T0 0) (T1 2)))
+        (INSTANCE lane\[0\] (NET (q (T0 3) (T1 1))))))"""
+    )
+    workload = read_workload(tmp_path / "a.saif", ["a"], ["lane[0].q", "v.q"])
+    assert workload.probabilities == {"a": 0.5, "lane[0].q": 0.25, "v.q": 1.0}
