@@ -7,7 +7,7 @@ from netrel.formats.annotations import Notes
 from netrel.formats.compound import fold_compounds
 from netrel.formats.files import decode
 from netrel.model.design import Design
-from netrel.model.errors import InputError, counted
+from netrel.model.errors import InputError, counted, locate
 from netrel.model.function import FunctionBuilder, Term, from_cover
 from netrel.model.gate import Gate, logic_gate
 from netrel.model.gate_type import GateType
@@ -166,6 +166,8 @@ def loads(data: bytes, file: str, name: str) -> Netlist:
         outputs.append(wired[key])
     inputs = [nets[literal] for literal in aig.inputs]
     gates, warnings = fold_compounds(gates, [*inputs, *outputs], file, notes.voters)
+    if constraints := [line for kind, _, _, line in aig.outputs if kind == "c"]:
+        warnings.append(locate("constraints count as outputs, and do not restrict the inputs", file, constraints[0]))
     design = Design(properties={net: each[0] for net, each in zip(outputs, aig.outputs, strict=True) if each[0] != "o"})
     return notes.applied(
         Netlist(inputs, outputs, gates, name=name, _source=Source(file, warnings=warnings), _design=design)

@@ -1,6 +1,7 @@
 """Gates, wires and black boxes from a flattened file, joined into a netlist."""
 
 import re
+from collections import Counter
 from collections.abc import Mapping
 from dataclasses import replace
 
@@ -25,10 +26,13 @@ class Assembly:
         self.gates: list[Gate] = []
         self.wires: list[tuple[str, str, int]] = []
         self.inits: dict[str, int] = {}
+        self.levels: dict[str, str] = {}
+        self.pulls: dict[str, str] = {}
         self.buses: dict[str, tuple[int, int]] = {}
         self.boxes: list[tuple[BlackBox, dict[str, tuple[str, ...]], Mapping[str, str]]] = []
         self._taken = set(top.nets())
         self._names: dict[str, str] = {}
+        self._cell_names: Counter[str] = Counter()
         self._ports = list(dict.fromkeys(net for _, nets in top.ports for net in nets))
 
     def inner_net(self, wanted: str) -> str:
@@ -37,6 +41,15 @@ class Assembly:
             attempt += 1
             name = f"{wanted}_{attempt}"
         self._taken.add(name)
+        return name
+
+    def cell_name(self, wanted: str) -> str:
+        """Gates with one instance name count as one cell, so a name that a file repeats gets a suffix."""
+        name, uses = wanted, self._cell_names
+        while uses[name]:
+            uses[wanted] += 1
+            name = f"{wanted}_{uses[wanted]}"
+        uses[name] = 1
         return name
 
     def _groups(self) -> list[list[str]]:
@@ -69,30 +82,39 @@ class Assembly:
                     f"net '{name}' is driven twice, under its several names; remove one driver", self._file, line
                 )
 
+            if not sources and drivers.keys().isdisjoint(group):  # then an inout is what the others copy
+                sources = [net for net in group if directions.get(net) == "inout"]
+
             def preference(net: str, group: list[str] = group) -> tuple[bool, int, bool]:
                 is_stand_in = net[0] == "$" or ("_reg[" in net and _YOSYS_REGISTER.sub("", net) in group)
                 return is_stand_in, net.count("."), net not in drivers
 
             self._names |= dict.fromkeys(group, sources[0] if sources else min(group, key=preference))
 
+    def _levels_by_name(self) -> dict[str, str]:
+        """The level of each supply, under every name that it has."""
+        levels = {self._names.get(net, net): level for net, level in self.levels.items() if net[0] != "\0"}
+        return levels and levels | {net: levels[name] for net, name in self._names.items() if name in levels}
+
     def joined_gates(self) -> list[Gate]:
         self._choose_names()
         names, gates = self._names, []
         inits = {names.get(net, net): value for net, value in self.inits.items()}
+        read_as = names | self._levels_by_name()
         for gate in self.gates:
             if gate.net[0] == "\0":
                 raise InputError("an output pin is tied to a constant; connect it to a net", self._file, gate.line)
-            if gate.net in names or not names.keys().isdisjoint(gate.inputs):
+            if gate.net in names or not read_as.keys().isdisjoint(gate.inputs):
                 gate = rewired(
                     gate,
                     names.get(gate.net, gate.net),
-                    tuple(names.get(pin, pin) for pin in gate.inputs),
+                    tuple(read_as.get(pin, pin) for pin in gate.inputs),
                     gate.instance,
                 )
             gates.append(replace(gate, init=inits[gate.net]) if gate.net in inits and gate.type in STORING else gate)
         for net in self._ports:
             if names.get(net, net) != net and self._top.directions[net] != "input":
-                gates.append(Gate(net, GateType.BUF, (names[net],), line=self._top.lines.get(net), free=True))
+                gates.append(Gate(net, GateType.BUF, (read_as[net],), line=self._top.lines.get(net), free=True))
         return gates
 
     def _black_boxes(self, driven: set[str]) -> list[BlackBox]:
@@ -153,8 +175,15 @@ class Assembly:
     def netlist(self, notes: Notes) -> Netlist:
         top, gates = self._top, self.joined_gates()
         driven = {gate.net for gate in gates}
-        boxes = self._black_boxes({*driven, *(net for net in self._ports if top.directions[net] == "input")})
+        given = {net for net in self._ports if top.directions[net] == "input"}
+        pulls = {self._names.get(net, net): level for net, level in self.pulls.items()}
+        boxes = self._black_boxes({*driven, *given, *pulls})
         driven.update(net for box in boxes for _, nets in box.outputs for net in nets)
+        gates += [
+            Gate(net, GateType.BUF, (level,), free=True)
+            for net, level in pulls.items()
+            if net[0] != "\0" and net not in driven and top.directions.get(net, "output") == "output"
+        ]
         gates, boxes = self._with_constants(gates, boxes)
         gates, misfits = fold_compounds(
             gates, [*self._ports, *Design(boxes=tuple(boxes)).box_inputs], self._file, notes.voters

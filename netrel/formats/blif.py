@@ -1,5 +1,6 @@
 """BLIF, with the extensions that Yosys and ABC write."""
 
+import json
 import re
 from dataclasses import replace
 from typing import Any
@@ -37,10 +38,12 @@ _WITHOUT_LOGIC = {
         for default in ("", "default_")
         for name in ("input_arrival", "output_required", "input_drive", "output_load", "max_input_load")
     ),
-    *("no_merge", "attrib", "onehot", "flop", "ltlformula"),
+    *("no_merge", "attrib", "onehot", "ltlformula"),
 }
 _YOSYS_CONSTANTS = ("$false", "$true", "$undef")
 _CONTINUED = re.compile(r"\\[^\S\n]*\n")
+_NUMBER_OR_STRING = re.compile(r'-?[0-9]+(?:\.[0-9]+)?(?:[eE][-+]?[0-9]+)?|"(?:[^"\\]|\\.)*"')
+_MARK_OF_YOSYS = re.compile(r"\\(?<=[\s=].)(?=[0-9])")  # before a name that begins with a digit
 _NOT_A_NAME = re.compile("[\x00-\x08\x0e-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -61,6 +64,10 @@ def loads(text: str, file: str, name: str, reading: Reading) -> Netlist:
         reader.read(directive, cover)
     if not reader.modules:
         raise InputError("there is no model in the file", file, 1)
+    if reader.is_open:
+        reader.warnings.append(
+            ("the last model has no .end; check that the file is not cut short", reader.modules[-1].line)
+        )
     first: dict[str, Module] = {}
     for module in reader.modules:  # some tools repeat a model for each use
         if _content(first.setdefault(module.name, module)) != _content(module):
@@ -73,6 +80,13 @@ def loads(text: str, file: str, name: str, reading: Reading) -> Netlist:
     return notes.applied(with_source_warnings(netlist, reader.warnings))
 
 
+def _parameter(value: str) -> str:
+    """As Verilog spells it. Anything but a number or a string becomes a string, so that it stays one value."""
+    if re.fullmatch("[01xz]+", value):
+        return f"{len(value)}'b{value}"
+    return value if _NUMBER_OR_STRING.fullmatch(value) else json.dumps(value)
+
+
 def _content(module: Module) -> object:
     instances = [(each.cell, each.connections, each.parameters) for each in module.instances]
     return module.ports, module.directions, module.gates, [wire[:2] for wire in module.wires], instances
@@ -83,7 +97,7 @@ class _Reader:
         self._file, self._default_name = file, name
         self.modules: list[Module] = []
         self.warnings: list[tuple[str, int]] = []
-        self._open = self._in_dont_cares = False
+        self.is_open = self._in_dont_cares = False
         self._line = 1
         self._last: list[Any] = []  # the list whose last entry .cname and .param refer to
 
@@ -94,17 +108,17 @@ class _Reader:
         self._line = directive.line or 1
         if _NOT_A_NAME.search(directive):
             raise self._error("a name holds a control character, or bytes that are not UTF-8; save the file as UTF-8")
-        word, *words = _CONTINUED.sub(" ", directive).split()
+        word, *words = _MARK_OF_YOSYS.sub("", _CONTINUED.sub(" ", directive)).split()
         word = word[1:].lower()
         if cover and word != "names":
             raise InputError(f"rows of a cover can only follow .names, not .{word}", self._file, cover.line)
         if word == "model" or not self.modules:
             name = words[0] if word == "model" and words else self._default_name
             self.modules.append(Module(name, self._line))
-            self._open, self._in_dont_cares = True, False
+            self.is_open, self._in_dont_cares = True, False
         if word == "end":
-            self._open = False
-        elif not self._open:
+            self.is_open = False
+        elif not self.is_open:
             raise self._error(f".{word} stands after .end; start a .model first")
         elif word == "exdc":
             self._in_dont_cares = True
@@ -140,10 +154,9 @@ class _Reader:
                 self._last[-1], **{"name" if self._last is module.instances else "instance": words[0]}
             )
         elif word == "param" and len(words) > 1 and self._last:
-            value = directive.split(None, 2)[2].strip()
             if self._last is module.instances:
-                self._last[-1].parameters[words[0]] = (
-                    f"{len(value)}'b{value}" if re.fullmatch("[01xz]+", value) else value
+                self._last[-1].parameters[words[0]] = _parameter(
+                    _CONTINUED.sub(" ", directive).split(None, 2)[2].strip()
                 )
         elif word == "search":
             raise self._error(".search is not followed; append the other file's models to this one")

@@ -12,15 +12,16 @@ from netrel.formats.hierarchy import Instance, number_bits
 from netrel.formats.lowering import with_registers
 from netrel.formats.packaging import box_instance, box_modules, library_instance
 from netrel.formats.yosys_cells import name_of
-from netrel.model.cell import Register
+from netrel.model.cell import Cell, Library, Register
 from netrel.model.design import bus_bits
 from netrel.model.errors import InputError
-from netrel.model.function import OPPOSITE, FunctionBuilder, columns, cover_of, truth_table
+from netrel.model.function import OPPOSITE, FunctionBuilder, columns, cover_of, plain_type, truth_table
 from netrel.model.gate import STORING, Gate, cell_of_flip_flop, function_of, is_mapped
 from netrel.model.gate_type import Function, GateType
 from netrel.model.netlist import Netlist, design_of, instances_of
 
 _UNWRITABLE = re.compile(r"[\s#\\\x00-\x1f\x7f-\x9f\ufeff]")
+_UNWRITABLE_AT_A_PIN = re.compile(_UNWRITABLE.pattern + "|=")  # ABC splits a .gate line at every =
 _TABLE_PINS = 8
 _TYPE_WORDS = {register: word for word, register in LATCH_TYPES.items()}
 
@@ -38,7 +39,8 @@ def dumps(netlist: Netlist) -> str:
         register = cell_of_flip_flop(gate)[0].register
         return register is None or register.asynchronous or register in (Register(), *_TYPE_WORDS)
 
-    netlist, notes = escaped_names(with_registers(netlist, register_fits), _UNWRITABLE)
+    unwritable = _UNWRITABLE_AT_A_PIN if design_of(netlist).library else _UNWRITABLE
+    netlist, notes = escaped_names(with_registers(netlist, register_fits), unwritable)
     lines = [
         "# Written by netrel",
         *(
@@ -53,16 +55,21 @@ def dumps(netlist: Netlist) -> str:
     lines += [f".model {netlist.name}", *_listed(".inputs", netlist.inputs), *_listed(".outputs", netlist.outputs)]
     netlist = spelt(netlist, fits)
     shared, boxes = instances_of(netlist), design_of(netlist).boxes
+    constants = _constant_cells(design_of(netlist).library)
     for net, gate in netlist.gates.items():
-        if is_mapped(gate):
+        if cell := constants.get(gate.type):
+            lines.append(f".gate {cell.name} {next(iter(cell.outputs))}={net}")
+        elif is_mapped(gate):
             outputs = shared.get(net, [gate])
             lines += _instance(".gate", library_instance(outputs, "")) if gate is outputs[0] else []
+            lines += _init_note(gate) if gate.type in STORING else []
         elif gate.free and gate.type is GateType.BUF and design_of(netlist).library:
             lines.append(f".barbuf {gate.inputs[0]} {net}")  # ABC takes no .names among gates
         else:
             lines += _storage(gate) if gate.type in STORING else _names(gate)
     for box in boxes:
         lines += _instance(".subckt", box_instance(box, box.instance))
+        lines += [f".cname {box.instance}"] * box.signals  # by which a comparison finds the same box in two files
     lines.append(".end")
     for module in box_modules(boxes):
         lines += ["", f".model {module.name}"]
@@ -70,6 +77,17 @@ def dumps(netlist: Netlist) -> str:
             lines += _listed(word, [net for net, direction in module.directions.items() if direction in wanted])
         lines += [".blackbox", ".end"]
     return "\n".join(lines) + "\n"
+
+
+def _constant_cells(library: Library | None) -> dict[GateType | None, Cell]:
+    """ABC takes no .names among gates, so a constant is the library's own where that adds no area."""
+    cells = [cell for cell in library.cells.values() if not (cell.inputs or cell.area)] if library else []
+    return {
+        plain_type(function, 0): cell
+        for cell in cells
+        for function in cell.outputs.values()
+        if len(cell.outputs) == 1 and isinstance(function, tuple)
+    }
 
 
 def _listed(word: str, nets: Sequence[str]) -> list[str]:
@@ -93,16 +111,20 @@ def _instance(word: str, instance: Instance) -> Iterator[str]:
         )
 
 
+def _init_note(gate: Gate) -> list[str]:
+    """Only .latch has a place for an initial value."""
+    return [] if gate.init is None else [f"# netrel: init {gate.net} {gate.init}"]
+
+
 def _storage(gate: Gate) -> list[str]:
     cell = cell_of_flip_flop(gate)[0]
     nets = dict(zip(cell.inputs, gate.inputs, strict=True))
     assert cell.register
     if cell.register.asynchronous:
         name, pins = name_of(cell.register)
-        init = [] if gate.init is None else [f"# netrel: init {gate.net} {gate.init}"]
         return [
             " ".join([".subckt", name, *(f"{pins[pin]}={net}" for pin, net in nets.items()), f"Q={gate.net}"]),
-            *init,
+            *_init_note(gate),
         ]
     control = f" {_TYPE_WORDS[cell.register]} {nets['C']}" if "C" in nets else ""
     return [f".latch {nets['D']} {gate.net}{control} {2 if gate.init is None else gate.init}"]

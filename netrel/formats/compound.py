@@ -17,7 +17,7 @@ from netrel.model.function import OPPOSITE, FunctionBuilder, Term, truth_table
 from netrel.model.gate import STORING, Gate, function_of, is_mapped, logic_gate
 from netrel.model.gate_type import Function, GateType, definition, pin_count_problem
 from netrel.model.mapping import MAJORITY, gates_of, voter_of
-from netrel.model.names import NamePool
+from netrel.model.names import NamePool, uncopied
 from netrel.model.netlist import Netlist, nets_of
 from netrel.model.rewriting import with_gates
 
@@ -119,7 +119,7 @@ def as_voter(gates: Mapping[str, Gate], net: str) -> Gate | None:
         return None
     order, root = found[0], gates[net]
     pins: tuple[str, ...] = found[1]
-    if len(order) == 1 and sorted(root.inputs) == sorted(pins):
+    if len(order) == 1 and sorted(root.inputs) == sorted(pins) and len(set(map(uncopied, pins))) > 1:
         pins = root.inputs
     elif all("_tmr" in pin for pin in pins):
         pins = tuple(sorted(pins))  # all voters must have each copy on the same pin

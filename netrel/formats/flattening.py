@@ -2,19 +2,17 @@
 
 import re
 from collections import Counter
-from collections.abc import Iterator, Mapping
 from dataclasses import replace
 
 from netrel.formats.annotations import Notes
 from netrel.formats.assembly import Assembly
+from netrel.formats.binding import Binder, Meaning, has_signals
 from netrel.formats.compound import as_voter
 from netrel.formats.hierarchy import FLOATING, ZERO, Instance, Module, Modules, Reading
-from netrel.formats.yosys_cells import is_internal, module_for
-from netrel.model.cell import Cell
+from netrel.model.cell import SUPPLY_PIN, Cell
 from netrel.model.design import BlackBox
 from netrel.model.errors import InputError, counted, listing, suggestion
 from netrel.model.gate import Gate, cell_gate, rewired
-from netrel.model.names import glob_pattern
 from netrel.model.netlist import Netlist
 
 MAX_ELEMENTS = 20_000_000
@@ -22,14 +20,13 @@ MAX_DEPTH = 200
 
 VOTER_MODULE = "_nrvoter"  # ends the name of a module that netrel wrote as a voter
 _WRAPPER = re.compile(r".*_nr(?:keep|reg)_.*|dff|\$.*")
-_SUPPLY = re.compile(r"V(?:DD|SS|CC|EE|PWR|GND|[NP][BW]|BB)\w*|GND\w*", re.IGNORECASE)
 
 Pins = dict[str, tuple[str, ...]]
 
 
 def flatten(modules: Modules, file: str, reading: Reading, notes: Notes) -> Netlist:
     flattener = _Flattener(modules, file, reading)
-    top = flattener.top()
+    top = flattener.binder.top()
     flattener.count(top, [top.name])
     if unknown := flattener.unknown:
         cells = listing((cell for cell, _ in unknown.most_common()), most=20)
@@ -39,6 +36,10 @@ def flatten(modules: Modules, file: str, reading: Reading, notes: Notes) -> Netl
         raise InputError(
             f"{counted(len(unknown), 'unknown cell')}: {cells}{hint}; {mend}", file, flattener.unknown_line
         )
+    if empty := flattener.empty_modules:
+        cause = f"the file gives no logic for {listing(empty)}, so faults inside them are not counted"
+        mend = "give their library with --liberty, or confirm it with --black-box NAME"
+        flattener.warnings[f"{cause}; {mend}"] = next(iter(empty.values()))
     assembly = Assembly(top, file, reading.library, flattener.warnings)
     flattener.expand(top, "", {}, assembly)
     return assembly.netlist(notes)
@@ -46,68 +47,26 @@ def flatten(modules: Modules, file: str, reading: Reading, notes: Notes) -> Netl
 
 class _Flattener:
     def __init__(self, modules: Modules, file: str, reading: Reading) -> None:
-        self._modules, self._file, self._reading = modules, file, reading
-        self._cells = reading.library.cells if reading.library else {}
-        self._boxes = [glob_pattern(glob).fullmatch for glob in reading.black_boxes]
+        self._file, self._reading = file, reading
+        self.warnings: dict[str, int | None] = {}
+        self.binder = Binder(modules, file, reading, self.warnings)
+        self._depths: dict[Module, int] = {}
+        self.empty_modules: dict[str, int] = {}
         self._sizes: dict[Module, int] = {}
-        self._meanings: dict[int, Module | Cell | None] = {}
+        self._meanings: dict[int, Meaning] = {}
         self._voters: dict[Module, Gate | None] = {}
         self.unknown: Counter[str] = Counter()
         self.unknown_line: int | None = None
-        self.warnings: dict[str, int | None] = {}
-
-    def top(self) -> Module:
-        modules, name = self._modules, self._reading.top
-        names = [name] if name else modules.top_candidates() or modules.names[:1]
-        if len(names) > 1:
-            names = [
-                each
-                for each in names
-                if each not in self._cells and not (is_internal(each) or self._is_declared_box(each))
-            ]
-            found = [(each, self._usable(each)) for each in names]
-            names = [
-                each for each, module in found if module is None or module.instances or module.gates or module.wires
-            ] or names
-        if len(names) != 1:
-            raise InputError(
-                f"any of {listing(names or modules.names)} could be the top module; choose one with --top", self._file
-            )
-        if (top := modules.module(names[0], {})) is None:
-            cause = f"there is no module '{names[0]}'{suggestion(names[0], modules.names)}"
-            raise InputError(f"{cause}; the file has {listing(modules.names)}", self._file)
-        return top
-
-    def _usable(self, name: str) -> Module | None:
-        try:
-            return self._modules.module(name, {})
-        except InputError:
-            return None
-
-    def _is_declared_box(self, cell: str) -> bool:
-        return any(matches(cell) for matches in self._boxes)
-
-    def _meaning(self, instance: Instance) -> Module | Cell | None:
-        """A library cell, a module, or None for a cell that nothing defines."""
-        name = instance.cell
-        if self._is_declared_box(name):
-            module = None if name in self._cells else self._usable(name)
-            return self._cells.get(name) or (module and replace(module, is_black_box=True))
-        if name in self._cells:
-            return self._cells[name]
-        if is_internal(name):
-            return module_for(instance, self._file)
-        return self._modules.module(name, instance.parameters) or self._modules.fallback(instance)
 
     def count(self, module: Module, path: list[str]) -> int:
         """The size once flat, found without flattening. Also notes the cells that nothing defines."""
         if module not in self._sizes:
-            size = len(module.gates) + len(module.wires) + 1
+            size, depth = len(module.gates) + len(module.wires) + 1, 0
             for instance in module.instances:
-                meaning = self._meanings[id(instance)] = self._meaning(instance)
+                meaning = self._meanings[id(instance)] = self.binder.meaning(instance)
                 each = 1
                 if isinstance(meaning, Module) and not meaning.is_black_box:
-                    if meaning.name in path or len(path) > MAX_DEPTH:
+                    if meaning.name in path or len(path) + self._depths.get(meaning, 0) > MAX_DEPTH:
                         why = "contains itself" if meaning.name in path else f"is nested over {MAX_DEPTH} deep"
                         raise InputError(
                             f"module '{meaning.name}' {why}: {' -> '.join(path[-8:])} -> {meaning.name}",
@@ -115,14 +74,17 @@ class _Flattener:
                             instance.line,
                         )
                     each = self.count(meaning, [*path, meaning.name])
-                elif meaning is None and _has_signals(instance) and not self._is_declared_box(instance.cell):
+                    depth = max(depth, self._depths[meaning] + 1)
+                elif isinstance(meaning, Module) and not self.binder.is_declared_box(instance.cell):
+                    self.empty_modules.setdefault(instance.cell, instance.line)
+                elif meaning is None and has_signals(instance) and not self.binder.is_declared_box(instance.cell):
                     self.unknown[instance.cell] += 1
                     self.unknown_line = self.unknown_line or instance.line
                 size += each * (1 + abs(instance.array[0] - instance.array[1]) if instance.array else 1)
                 if size > MAX_ELEMENTS:
                     cause = f"once flat, '{module.name}' has more than the limit of {MAX_ELEMENTS:,} elements"
                     raise InputError(cause, self._file, instance.line)
-            self._sizes[module] = size
+            self._sizes[module], self._depths[module] = size, depth
         return self._sizes[module]
 
     def expand(self, module: Module, path: str, names: dict[str, str], assembly: Assembly) -> None:
@@ -141,70 +103,34 @@ class _Flattener:
 
         for gate in module.gates:
             label = path if is_wrapper else gate.instance and prefix + gate.instance
-            assembly.gates.append(rewired(gate, net(gate.net), tuple(map(net, gate.inputs)), label) if path else gate)
+            label = label and assembly.cell_name(label)
+            is_same = not path and label == gate.instance
+            assembly.gates.append(
+                gate if is_same else rewired(gate, net(gate.net), tuple(map(net, gate.inputs)), label)
+            )
         assembly.wires += [(net(target), net(source), line) for target, source, line in module.wires]
         assembly.inits |= {net(local): value for local, value in module.inits.items()}
+        assembly.levels |= {net(local): level for local, level in module.levels.items()}
+        assembly.pulls |= {net(local): level for local, level in module.pulls.items()}
         assembly.buses |= {prefix + name: bounds for name, bounds in module.buses.items()}
         for each in module.instances:
             meaning = self._meanings[id(each)]
-            for instance in self._named(each, meaning):
+            for instance in self.binder.connected(each, meaning):
                 name = path if is_wrapper else prefix + instance.name
                 pins = {str(pin): tuple(map(net, nets)) for pin, nets in instance.connections}
-                if isinstance(meaning, Cell) and meaning.outputs and not self._is_declared_box(meaning.name):
+                if isinstance(meaning, Cell) and meaning.outputs and not self.binder.is_declared_box(meaning.name):
                     self._add_cell(instance, name, meaning, pins, assembly)
                 elif isinstance(meaning, Module) and not meaning.is_black_box:
                     self._add_module(instance, name, meaning, pins, assembly)
                 else:
                     self._add_box(instance, name, meaning, pins, assembly)
 
-    def _named(self, instance: Instance, meaning: Module | Cell | None) -> Iterator[Instance]:
-        """With every connection named and checked, and arrays unrolled."""
-        widths: Mapping[str, int] = {}
-        if isinstance(meaning, Module):
-            widths = {pin: len(nets) for pin, nets in meaning.ports}
-        elif meaning:
-            widths = dict.fromkeys(meaning.pin_order, 1)
-        if instance.control and isinstance(meaning, Cell):
-            loose = [pin for pin in meaning.inputs if pin not in dict(instance.connections)]
-            instance = replace(
-                instance, connections=[*instance.connections, *((pin, (instance.control,)) for pin in loose[:1])]
-            )
-        pins = [pin for pin, _ in instance.connections]
-
-        def error(cause: str) -> InputError:
-            return InputError(f"instance '{instance.name}' of '{instance.cell}' {cause}", self._file, instance.line)
-
-        if None in pins:
-            if any(pins):
-                raise error("connects some pins by name and some by position")
-            if isinstance(meaning, Cell):
-                if stub := self._usable(meaning.name):
-                    widths = {pin: 1 for pin, _ in stub.ports}
-                else:
-                    self.warnings.setdefault(
-                        "pins connected by position are taken in the library's order", instance.line
-                    )
-            if meaning and len(pins) > len(widths):
-                raise error(f"has a wrong pin count: {len(pins)} connections for {counted(len(widths), 'pin')}")
-            pins = list(widths or map(str, range(len(pins))))
-            instance = replace(
-                instance, connections=[(pins[k], nets) for k, (_, nets) in enumerate(instance.connections)]
-            )
-        elif len(set(pins)) < len(pins):
-            raise error("connects one pin twice")
-        for pin in (str(pin) for pin, _ in instance.connections if meaning and pin not in widths):
-            is_cell = isinstance(meaning, Cell)
-            if not (isinstance(meaning, Cell) and (pin in meaning.supply_pins or not meaning.outputs)) and not (
-                is_cell and _SUPPLY.fullmatch(pin)
-            ):
-                raise error(f"has no pin '{pin}'{suggestion(pin, widths)}; its pins are {listing(widths, 12)}")
-        yield from instance.unrolled([widths.get(str(pin), 1) for pin, _ in instance.connections], self._file)
-
     def _add_cell(self, instance: Instance, name: str, cell: Cell, pins: Pins, assembly: Assembly) -> None:
         for pin, bits in pins.items():
             if len(bits) > 1 and bits[0][0] != "\0":
                 cause = f"pin '{pin}' of '{instance.name}' takes one bit, but is given {len(bits)}"
                 raise InputError(cause, self._file, instance.line)
+        name = assembly.cell_name(name)
         nets = {pin: each[-1] for pin, each in pins.items() if each and each[-1] != FLOATING}
         inputs = [nets.get(pin) or assembly.inner_net(f"{name}.{pin}") for pin in cell.inputs]
         supplies = tuple((pin, net) for pin, net in nets.items() if pin not in cell.inputs and pin not in cell.outputs)
@@ -262,12 +188,10 @@ class _Flattener:
             self._voters[module] = voter
         return self._voters[module]
 
-    def _add_box(
-        self, instance: Instance, name: str, meaning: Module | Cell | None, pins: Pins, assembly: Assembly
-    ) -> None:
+    def _add_box(self, instance: Instance, name: str, meaning: Meaning, pins: Pins, assembly: Assembly) -> None:
         directions = dict(instance.directions)
-        signals = _has_signals(instance)
-        box = BlackBox(name, instance.cell, parameters=tuple(instance.parameters.items()))
+        signals = has_signals(instance)
+        box = BlackBox(assembly.cell_name(name), instance.cell, parameters=tuple(instance.parameters.items()))
         if isinstance(meaning, Module):
             directions = {pin: meaning.directions[nets[0]] for pin, nets in meaning.ports if nets}
             box = replace(box, declared=tuple((pin, directions[pin], len(nets)) for pin, nets in meaning.ports if nets))
@@ -277,15 +201,13 @@ class _Flattener:
                 pin: "output" if pin.partition("[")[0] in driven or pin in driven else "input" for pin in pins
             }
             box, signals = replace(box, area=meaning.area, clock_pins=meaning.clock_pins), bool(driven)
-            if signals and not meaning.is_clock_gate and not self._is_declared_box(meaning.name):
+            if signals and not meaning.is_clock_gate and not self.binder.is_declared_box(meaning.name):
                 self.warnings.setdefault(
                     f"netrel cannot model the cell '{meaning.name}', so it is a black box", instance.line
                 )
+        else:
+            directions = dict.fromkeys(filter(SUPPLY_PIN.fullmatch, pins), "input") | directions
         pins = {pin: nets for pin, nets in pins.items() if nets or pin.isdigit()}
         assembly.boxes.append(
             (replace(box, signals=signals), pins, directions if signals else dict.fromkeys(pins, "input"))
         )
-
-
-def _has_signals(instance: Instance) -> bool:
-    return any(nets and not (pin and _SUPPLY.fullmatch(pin)) for pin, nets in instance.connections)

@@ -1,6 +1,7 @@
 """genlib libraries."""
 
 import math
+import re
 from dataclasses import replace
 from typing import Any
 
@@ -45,6 +46,13 @@ def loads(text: str, file: str) -> Library:
     return Library(file, cells)
 
 
+def _and_before_xor(text: str) -> str:
+    """ABC reads a*b^c as (a*b)^c, unlike Liberty. Brackets around each operand of XOR say so."""
+    if "^" not in text:
+        return text
+    return "(" + re.sub(r"[+|^]+", r")\g<0>(", text.replace("(", "((").replace(")", "))")) + ")"
+
+
 def _cell(entry: list[Any], twin: Cell | None) -> Cell:
     """A second entry under one name is a further output, or the same output written another way."""
     name, area_text, formula, *rest = entry
@@ -61,7 +69,7 @@ def _cell(entry: list[Any], twin: Cell | None) -> Cell:
     listed = [each[1] for each in rest if isinstance(each, tuple) and each[0] == "pin" and each[1] in read]
     inputs = tuple(dict.fromkeys([*(twin.inputs if twin else ()), *listed, *read, *control]))
     builder = FunctionBuilder()
-    value = parse_function(text, builder, dict.fromkeys(sequence[1:2], STATE))
+    value = parse_function(_and_before_xor(text), builder, dict.fromkeys(sequence[1:2], STATE))
     cell = Cell(name.strip('"'), inputs, {}, area, pin_order=(*inputs, output))
     function: Function | Storage
     if not sequence:

@@ -45,6 +45,7 @@ class Instance:
     directions: Mapping[str, str] = field(default_factory=dict)
     keep: bool = False
     control: str | None = None  # the clock of a BLIF .mlatch, which names no pin for it
+    signed: tuple[int, ...] = ()  # the connections whose top bit repeats to fill a wider port
 
     def unrolled(self, widths: Sequence[int], file: str) -> list["Instance"]:
         """An array of instances shares each connection that is as wide as its pin, and divides the others."""
@@ -84,7 +85,9 @@ class Module:
     wires: list[tuple[str, str, int]] = field(default_factory=list)
     instances: list[Instance] = field(default_factory=list)
     inits: dict[str, int] = field(default_factory=dict)
-    parameters: dict[str, str] = field(default_factory=dict)
+    parameters: dict[str, str] = field(default_factory=dict)  # the values for which this is its logic
+    levels: dict[str, str] = field(default_factory=dict)  # ports that are a supply, with their constant
+    pulls: dict[str, str] = field(default_factory=dict)  # nets that are this constant unless something drives them
     extra_outputs: list[str] = field(default_factory=list)  # inputs that are outputs too, as BLIF allows
     is_black_box: bool = False
     keep: bool = False

@@ -8,11 +8,12 @@ from lark import Token, Transformer
 
 from netrel.formats import grammar
 from netrel.formats.functions import names_in, parse_function
-from netrel.model.cell import STATE, Cell, Library, Storage
+from netrel.model.cell import STATE, SUPPLY_PIN, Cell, Library, Storage
 from netrel.model.errors import InputError
 from netrel.model.function import FunctionBuilder, Term, literal_of
 from netrel.model.gate_type import Function
 
+_MAX_PIN_DEPTH = 20  # of pins defined by one another, which ends a loop among them
 _SPECIAL_PURPOSE = (
     "dont_use",
     "is_level_shifter",
@@ -91,6 +92,9 @@ def _cell(group: _Group) -> Cell:
     pins = {name: pin for pin in group.each("pin", "bus") for name in pin.names}
     for bundle in group.each("bundle"):
         pins |= {name: bundle for members in bundle.each("members") for name in members.names}
+    # Libraries older than pg_pin list their supplies among the signals.
+    supplies = [name for name, pin in pins.items() if SUPPLY_PIN.fullmatch(name) and "function" not in pin.attributes]
+    pins = {name: pin for name, pin in pins.items() if name not in supplies}
 
     def facing(*directions: str) -> tuple[str, ...]:
         def direction(pin: _Group) -> str | None:
@@ -110,7 +114,7 @@ def _cell(group: _Group) -> Cell:
         clock_pins=tuple(
             name for name in inputs if pins[name].says("clock") or pins[name].says("clock_gate_clock_pin")
         ),
-        supply_pins=tuple(name for pin in group.each("pg_pin") for name in pin.names),
+        supply_pins=(*(name for pin in group.each("pg_pin") for name in pin.names), *supplies),
         pin_order=facing("input", "output", "inout"),
         is_clock_gate="clock_gating_integrated_cell" in group.attributes,
         avoid=any(map(group.says, _SPECIAL_PURPOSE)),
@@ -118,24 +122,37 @@ def _cell(group: _Group) -> Cell:
     stores = group.each("ff", "latch")
     if len(stores) > 1 or group.each("bus", "bundle", "statetable", "ff_bank", "latch_bank") or facing("inout"):
         return opaque
-    functions = {name: _output(pins[name], inputs, stores[0] if stores else None) for name in outputs}
+    defined = {name: pins[name] for name in facing("output", "internal") if "three_state" not in pins[name].attributes}
+    functions = {name: _output(pins[name], inputs, defined, stores[0] if stores else None) for name in outputs}
     known = {name: function for name, function in functions.items() if function}
     return replace(opaque, outputs=known, opaque_outputs=()) if len(known) == len(outputs) else opaque
 
 
-def _output(pin: _Group, inputs: tuple[str, ...], store: _Group | None) -> Function | Storage | None:
-    """None if netrel cannot model it: a tri-state, or something between logic and a stored bit."""
+def _output(
+    pin: _Group, inputs: tuple[str, ...], defined: dict[str, _Group], store: _Group | None
+) -> Function | Storage | None:
+    """None if netrel cannot model it: a tri-state, or something between logic and a stored bit.
+
+    A function may read the pins in `defined`, which have functions of their own.
+    """
     builder = FunctionBuilder()
     states = store.names[:2] if store else []
 
     def term(owner: _Group, attribute: str, inverted: bool = False) -> Term:
         meanings = {name: builder.literal(STATE, (k == 0) != inverted) for k, name in enumerate(states)}
-        try:
-            if strangers := [name for name in names_in(owner.attributes[attribute]) if name not in (*inputs, *states)]:
-                raise LookupError(strangers)
-            return parse_function(owner.attributes[attribute], builder, meanings)
-        except InputError as error:
-            raise InputError(error.cause, line=owner.line) from None
+
+        def read(group: _Group, text: str, depth: int) -> Term:
+            try:
+                names = names_in(text)
+            except InputError as error:
+                raise InputError(error.cause, line=group.line) from None
+            for name in (name for name in names if name not in inputs and name not in meanings):
+                if depth > _MAX_PIN_DEPTH:
+                    raise LookupError(name)
+                meanings[name] = read(defined[name], defined[name].attributes["function"], depth + 1)
+            return parse_function(text, builder, meanings)
+
+        return read(owner, owner.attributes[attribute], 0)
 
     def finished(value: Term) -> Function:
         return builder.finish(value, (*inputs, STATE))[1]

@@ -138,6 +138,10 @@ def losses(subject: Netlist | ContactNetwork, format: str) -> list[str]:
         warnings.append(
             "AIGER readers such as ABC and Yosys merge equal ANDs, which undoes the redundancy; write .v to keep it"
         )
+    elif format in ("aig", "aag") and (
+        subject.input_probabilities or subject.default_fault or any(gate.fault for gate in subject.gates.values())
+    ):
+        warnings.append(f".{format} has no place for the netlist's own probabilities; give them again as flags")
     if format in ("nrl", "bench", "aig", "aag"):
         if design.library:
             warnings.append(f".{format} has no library cells, so they are written as the logic that they compute")

@@ -101,6 +101,7 @@ class _ModuleReader:
     def read(self, body: Any) -> Module:
         module, wires, ports = self._module, body.get("netnames", {}), body.get("ports", {})
         module.is_black_box = _is_set(body.get("attributes", {}).get("blackbox"))
+        module.parameters = {key: _parameter(value) for key, value in body.get("parameter_default_values", {}).items()}
         self._ports({name: wires.get(name, {}) | port for name, port in ports.items()})
         # Public names before hidden ones, copies' names before others, and the shallowest first.
         ranked = sorted(

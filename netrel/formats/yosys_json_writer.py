@@ -108,11 +108,15 @@ def _body(module: Module) -> dict[str, Any]:
     inits = module.inits | {
         gate.net: gate.init for gate in module.gates if gate.type in STORING and gate.init is not None
     }
-    netnames = {}
+    netnames, port_names = {}, dict(module.ports)
     for name, nets in wires.items():
         attributes = {"init": "".join(str(inits.get(net, "x")) for net in nets)} if inits.keys() & nets else {}
         attributes |= {"single_bit_vector": _TRUE} if len(nets) == 1 and name in module.buses else {}
-        netnames[name] = {"hide_name": int(name[0] == "$"), **wire(name, nets), "attributes": attributes}
+        netnames[name] = {
+            "hide_name": int(name[0] == "$" and name not in port_names),
+            **wire(name, nets),
+            "attributes": attributes,
+        }
     pool, cells = (
         NamePool(
             [*wires, *(each.name for each in module.instances), *(each.instance or "" for each in module.gates)],
@@ -139,7 +143,11 @@ def _body(module: Module) -> dict[str, Any]:
     }
     ports = {name: {"direction": module.directions[nets[0]], **wire(name, nets)} for name, nets in module.ports if nets}
     named: dict[str, dict[str, Any]] = {"ports": ports, "cells": cells, "netnames": netnames}
-    # Yosys takes one leading backslash as its mark of a public name.
+
+    def key(name: str) -> str:
+        """Yosys takes one leading backslash as its mark of a public name, and would hide a port named $x."""
+        return "\\" * (name[0] == "\\" or (name[0] == "$" and name in ports)) + name
+
     return {"attributes": attributes} | {
-        kind: {"\\" * (name[0] == "\\") + name: body for name, body in each.items()} for kind, each in named.items()
+        kind: {key(name): body for name, body in each.items()} for kind, each in named.items()
     }

@@ -1,5 +1,6 @@
 """Cells: what a library, or a netlist format, defines beyond the plain gate types."""
 
+import re
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from functools import cache, lru_cache
@@ -9,6 +10,7 @@ from netrel.model.function import FunctionBuilder, Term, pins_read
 from netrel.model.gate_type import Function, GateType
 
 STATE = "\0state"  # the last operand of every function of a cell that stores a bit
+SUPPLY_PIN = re.compile(r"V(?:DD|SS|CC|EE|PWR|GND|[NP][BW]|BB)\w*|GND\w*", re.IGNORECASE)
 
 
 @dataclass(frozen=True)

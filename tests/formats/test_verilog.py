@@ -73,6 +73,14 @@ MODULES = {
           always @(posedge clk, posedge rst, posedge set) if (rst) f <= 0; else if (set) f <= 1; else f <= d;
           always @* if (!en) l = d;
         endmodule""",
+    "powers and constants on wide ports": """
+        module pass #(parameter W = 1) (input [W-1:0] i, output [W-1:0] o); assign o = i; endmodule
+        module m(input [3:0] a, output [7:0] y, output [3:0] z, w);
+          localparam N = 4;
+          assign y = {a, a} ^ 2 * 2 ** 3;
+          pass #(4) plain (a, z);
+          pass #(N) filled (2'sb10, w);
+        endmodule""",
     "cells of Yosys": r"""
         module m(input [3:0] a, input c, output y, z, q, t);
           \$_MUX4_ u (.A(a[0]), .B(a[1]), .C(a[2]), .D(a[3]), .S(c), .T(q), .Y(y));
@@ -163,6 +171,10 @@ def test_rtl_names_its_line_and_a_command_that_works(tmp_path):
 
 
 HEAD = "module m(input a, input [1:0] b, output y);\n"
+SIZED = "module n(input i, output z); parameter WIDTH = 1; not (z, i); endmodule"
+CHAIN = (
+    "".join(f"module c{k + 1}(input a); c{k} u(a); endmodule " for k in range(600)) + "module c0(input a); endmodule"
+)
 DOUBLING = "".join(f"module d{k}(input a); d{k + 1} u(a), v(a); endmodule\n" for k in range(60))
 
 
@@ -174,6 +186,13 @@ DOUBLING = "".join(f"module d{k}(input a); d{k + 1} u(a), v(a); endmodule\n" for
         (HEAD + "reg r;\nalways @*\ncase (a) 0: r = 1; endcase\nendmodule", "3: this 'always' is behavioural"),
         (HEAD + "always @* y = a;\nendmodule", "2: this 'always' block is behavioural"),
         (HEAD + "always @(posedge a) begin t = b[0]; y = t; end\nendmodule", "2: this 'always' block"),
+        (HEAD + "reg [7:0] memory [0:3];\nendmodule", "2: this array is behavioural"),
+        (HEAD + "always @(posedge a) y <= b[0] ? a : 1'bz;\nendmodule", "2: this 'always' block"),
+        (HEAD + "n #(.WIDHT(2)) u(a, y);\nendmodule " + SIZED, "2: instance 'u' of 'n' sets parameter 'WIDHT'"),
+        (HEAD + "n #(1, 2) u(a, y);\nendmodule " + SIZED, "2: .* sets parameter number 2"),
+        (HEAD + "n u(a, y);\ndefparam v.WIDTH = 2; endmodule " + SIZED, "3: this defparam names 'v'"),
+        (HEAD + "`pragma protect begin_protected\nAb/*+\nendmodule", "2: what follows is encrypted"),
+        (HEAD + "".join(f"c{k} u{k}(a);" for k in range(601)) + "endmodule " + CHAIN, "2: .* nested over 200 deep"),
         (HEAD + "genvar i;\nendmodule", "2: this 'genvar' is behavioural"),
         (HEAD + "and g(y, a, a)\nendmodule", "3: syntax error"),
         (HEAD + "assign y = b[2];\nendmodule", r"2: the index is outside 'b\[1:0\]'"),

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Mapping, Sequence
 
-from netrel.formats.hierarchy import MAX_WIDTH, Module, spell_bits
+from netrel.formats.hierarchy import MAX_WIDTH, ONE, ZERO, Module, spell_bits
 from netrel.formats.verilog import syntax
 from netrel.formats.verilog.expressions import CONSTANTS, Evaluator, Signal
 from netrel.formats.verilog.syntax import Node, rtl_error
@@ -28,6 +28,8 @@ class Declarations:
         self.evaluator = Evaluator(self.signal, name, file)
         self._parameters = self._bits = self._unnamed = 0
         self._directions: dict[str, tuple[str, int]] = {}
+        self._supplies: dict[str, tuple[str, int]] = {}
+        self.defparam_lines: dict[str, int] = {}
         self.defparams: dict[str, dict[str, str]] = {}
         self.statements: list[Node] = []  # declarations come first, since some tools write them last
 
@@ -44,6 +46,7 @@ class Declarations:
         for item in items:
             self._declaration(item)
         self._name_escaped_bits_apart()
+        self._tie_supplies()
         self._ports([] if ports == [None] else ports)
 
     def _error(self, cause: str, line: int) -> InputError:
@@ -65,6 +68,15 @@ class Declarations:
             if signal.bits == [name] and (net := self._scalar(name)) != name:
                 signal.bits = [net]
 
+    def _tie_supplies(self) -> None:
+        """Layout tools declare a power port as a supply too. It stays a port, and logic reads it as its level."""
+        for name, (level, line) in self._supplies.items():
+            nets = list(map(str, self._signals[name].bits))
+            if self._directions.get(name, ("output",))[0] == "output":
+                self.module.wires += [(net, level, line) for net in nets]
+            else:
+                self.module.levels |= dict.fromkeys(nets, level)
+
     def bounds(self, node: Node | None) -> tuple[int, int] | None:
         if node is None:
             return None
@@ -78,7 +90,8 @@ class Declarations:
         words = kind.parts[:-1] if kind else ["parameter"]
         given = None
         if words[0] == "parameter":
-            given = self._given.get(name, self._given.get(str(self._parameters)))
+            for key in (each for each in (str(self._parameters), str(name)) if each in self._given):
+                given = self.module.parameters[key] = self._given[key]
             self._parameters += 1
         node = value if given is None else Node("string" if given[0] == '"' else "number", [given], name.line)
         bounds = (31, 0) if "integer" in words else self.bounds(kind.parts[-1] if kind else None)
@@ -103,6 +116,7 @@ class Declarations:
         elif item.kind == "overrides":
             for instance, parameter, value in (each.parts for each in item.parts):
                 self.defparams.setdefault(instance, {})[str(parameter)] = self.spelt(value)
+                self.defparam_lines[instance] = instance.line
         else:
             self.statements.append(item)
 
@@ -110,7 +124,7 @@ class Declarations:
         words = {str(each) for each in kinds.parts if isinstance(each, str)}
         if odd := words & {"integer", "real"}:
             raise rtl_error(f"this '{min(odd)}'", self.module.name, self._file, name.line)
-        if odd := words & {"wand", "wor", "tri0", "tri1"}:
+        if odd := words & {"wand", "wor"}:
             raise self._error(
                 f"a '{min(odd)}' net has a logic of its own, which netrel does not model; use gates", name.line
             )
@@ -133,8 +147,10 @@ class Declarations:
             self.statements.append(
                 Node("first_value", [target, Node("number", [initial[1] or initial[2]], name.line)], name.line)
             )
-        if supply := words & {"supply0", "supply1"}:
-            value = Node("number", ["'" + min(supply)[-1]], name.line)
+        for kind in words & {"supply0", "supply1"}:
+            self._supplies[name] = (ONE if kind[-1] == "1" else ZERO, name.line)
+        for kind in words & {"tri0", "tri1"}:
+            self.module.pulls |= dict.fromkeys(map(str, signal.bits), ONE if kind[-1] == "1" else ZERO)
         if value:
             is_variable = bool(words & {"reg", "logic", "var"})
             self.statements.append(Node("first_value" if is_variable else "assignment", [target, value], name.line))

@@ -27,7 +27,6 @@ _ARITHMETIC: dict[str, Callable[[int, int], int]] = {
     "*": operator.mul,
     "/": lambda a, b: abs(a) // abs(b) * (1 if (a < 0) == (b < 0) else -1) if b else 0,
     "%": lambda a, b: abs(a) % abs(b) * (-1 if a < 0 else 1) if b else 0,
-    "**": lambda a, b: pow(a, max(b, 0), 1 << 4096),
     "<": operator.lt,
     "<=": operator.le,
     ">": operator.gt,
@@ -140,7 +139,7 @@ class Evaluator:
             signed = parts[0] != "$unsigned"
         else:
             sizes = []
-            for operand in {"choice": parts[1:], "shifted": parts[:1]}.get(kind, parts):
+            for operand in {"choice": parts[1:], "shifted": parts[:1], "power": parts[:1]}.get(kind, parts):
                 if isinstance(operand, Node):
                     sizes.append((yield self._size(operand)))
             width = (sum if kind == "concatenation" else max)([each for each, _ in sizes])
@@ -191,6 +190,13 @@ class Evaluator:
         return bits + [bits[-1] if signed and bits else ZERO] * (width - len(bits))
 
     def _run(self, node: Node, width: int, signed: bool) -> Steps[list[Term]]:
+        if node.kind == "power":  # an exponent has a width and sign of its own
+            value = self._number((yield self._bits(node.parts[0], width, signed)), signed, "'**'", node)
+            for exponent in node.parts[2::2]:
+                if (times := (yield self._constant(exponent, "'**'"))) < 0 or times > MAX_WIDTH:
+                    raise self._error(f"an exponent must be from 0 to {MAX_WIDTH:,}", node)
+                value = pow(value, times, 1 << width)
+            return _bits_of(value, width)
         operands = []
         for operand in node.parts[::2]:
             operands.append((yield self._bits(operand, width, signed)))

@@ -19,11 +19,12 @@ _PIECE = re.compile(
 _USEFUL_ATTRIBUTE = re.compile(
     r"\b(?:(top|blackbox|black_box|syn_black_box)\b(?!\s*=\s*(?:\d+'\w)?0+\b)|(init\s*=\s*[\w']+))"
 )
-_NEXT_WORD = re.compile(r"\s*(?:\(\*[\s\S]*?\*\)\s*)*(?:macro)?(module|wire|reg|output)\b")
+_NEXT_WORD = re.compile(r"\s*(?>\(\*[\s\S]*?\*\)\s*)*(?:macro)?(module|wire|reg|output)\b")
 _TRANSLATE = re.compile(r"/[/*]\s*(?:synopsys|synthesis|pragma)\s+translate_(on|off)")
 _MACRO_NAME = re.compile(r"[^\S\n]+(\w+)")
 _DEFINITION = re.compile(r"[^\S\n]+(\w+)(?:\(([^)]*)\))?((?:[^\n\\/]|\\\n|\\|/(?!/))*)")
 _ARGUMENTS = re.compile(r"\s*\(((?:[^()]|\((?:[^()]|\([^()]*\))*\))*)\)")
+_ENCRYPTED = re.compile(r"\s+protect\s+begin_protected")
 _INCLUDED = re.compile(r'\s*"([^"\n]+)"')
 _TO_END_OF_LINE = {"timescale", "default_nettype", "line", "pragma", "begin_keywords", "unconnected_drive", "uselib"}
 _TO_END_OF_LINE |= {"default_decay_time", "default_trireg_strength"}
@@ -33,6 +34,7 @@ _WITHOUT_EFFECT = re.compile(
 _BOUNDARY = re.compile(
     rf"\\\S+|{_STRING}|(?<![\w$])(?:(specify\b[\s\S]*?\bendspecify)|((?:macro)?module|endmodule|primitive|endprimitive))(?![\w$])"
 )
+_AFTER_MODULE = re.compile(r"(?:\s*:\s*(?:\\\S+|[\w$]+))?(?:\s*;)*")  # SystemVerilog's label, or a stray semicolon
 _MODULE_NAME = re.compile(r"\s*(?:\\(\S+)|([A-Za-z_][\w$]*))")
 
 
@@ -53,6 +55,7 @@ class _Preprocessor:
         pieces: list[str] = []
         conditions: list[list[bool]] = []  # each: whether this branch is taken, and whether one has been
         translating, position = True, 0
+        line, counted = 1, 0  # the line at the place up to which lines are counted
 
         def error(cause: str) -> InputError:
             return InputError(cause, self._file, outer_line or text.count("\n", 0, position) + 1)
@@ -71,6 +74,8 @@ class _Preprocessor:
             position, word, kept = match.end(), match["directive"], ""
             if match["unclosed"]:
                 raise error("this comment is never closed")
+            if active and (word == "protected" or (word == "pragma" and _ENCRYPTED.match(text, position))):
+                raise error("what follows is encrypted; remove its module, and name that with --black-box")
             if match["kept"] and active:
                 kept = match[0]
             elif match["comment"] and (switch := _TRANSLATE.match(match[0])):
@@ -90,21 +95,19 @@ class _Preprocessor:
                     taken = not conditions[-1][1] and (not name or (name[1] in self._macros) != (word == "ifndef"))
                     conditions[-1] = [taken, taken or conditions[-1][1]]
             elif word and active:
-                kept, position = self._directive(word, text, position, folder, depth, outer_line)
+                line, counted = line + text.count("\n", counted, position), position
+                kept, position = self._directive(word, text, position, folder, depth, outer_line or line)
             pieces.append(kept + _blank(text[match.start() : position]) if kept != match[0] else kept)
         if conditions:
             raise error("an `ifdef is never closed by `endif")
         return "".join(pieces) + (text[position:] if translating else "")
 
-    def _directive(
-        self, word: str, text: str, start: int, folder: str, depth: int, outer: int | None
-    ) -> tuple[str, int]:
+    def _directive(self, word: str, text: str, start: int, folder: str, depth: int, line: int) -> tuple[str, int]:
         """What stands in its place, on one line, and where the text goes on."""
         if _WITHOUT_EFFECT.fullmatch(word):
             return "", start
         if word in _TO_END_OF_LINE:
             return "", start + len(re.match(r"(?:[^\n/]|/(?![/*]))*", text[start : start + 500])[0])  # type: ignore[index]
-        line = outer or text.count("\n", 0, start) + 1
         names, body = self._macros.get(word, ([], None))
         pattern = {"define": _DEFINITION, "undef": _MACRO_NAME, "include": _INCLUDED}.get(
             word, _ARGUMENTS if names else None
@@ -176,10 +179,12 @@ def modules_of(text: str, file: str) -> list[ModuleText]:
                 raise error("this module has no name", opening.end())
             whole = "".join([*pieces, text[start : match.end()]])
             modules.append(ModuleText(name[1] or name[2], whole, line, opening[2] == "primitive"))
-            start, line, opening, pieces = match.end(), line + whole.count("\n"), None, []
+            trailer = _AFTER_MODULE.match(text, match.end())
+            assert trailer
+            start, line, opening, pieces = trailer.end(), line + (whole + trailer[0]).count("\n"), None, []
     if opening:
         raise error("this module has no 'endmodule'; is the file cut short?", opening.start())
-    if not modules or text[start:].strip().strip(";"):
+    if not modules or text[start:].strip():
         raise error(
             "expected 'module'" if modules else "there is no module in the file", len(text) - len(text[start:].lstrip())
         )

@@ -11,6 +11,7 @@ from netrel.formats.verilog.preprocess import ModuleText, modules_of
 from netrel.formats.verilog.statements import elaborate
 from netrel.formats.verilog.syntax import Node
 from netrel.model.cell import Register
+from netrel.model.design import Connection
 from netrel.model.errors import InputError
 from netrel.model.gate import register_gate
 from netrel.model.netlist import Netlist
@@ -38,20 +39,22 @@ class _Modules:
         marked = [name for name, each in self._texts.items() if re.match(r"\s*\(\* [^*]*\btop\b", each.text)]
         if marked or len(self.names) == 1:
             return marked or self.names
+        # A test bench, or the 'glbl' that Vivado appends, has no ports. It neither is the top nor hides it.
+        designs = {name: each for name, each in self._texts.items() if syntax.has_ports(each)}
         used = {
             word.removeprefix("\\")
-            for each in self._texts.values()
+            for each in designs.values()
             for word in re.findall(r"(?<![\w$.])(\\\S+|[\w$]+)(?=\s*#|\s+(?:\\\S+|[\w$]+)\s*[(\[])", each.text)
             if word.removeprefix("\\") != each.name
         }
-        return [name for name in self.names if name not in used]
+        return [name for name in designs if name not in used]
 
     def module(self, name: str, parameters: Mapping[str, str]) -> Module | None:
         if (text := self._texts.get(name)) is None:
             return None
         if (key := (name, tuple(parameters.items()))) not in self._made:
             if name == "dff" and syntax.has_switches(text) and re.search(r"\(\s*CK\s*,\s*Q\s*,\s*D\s*\)", text.text):
-                self._made[key] = iscas_flip_flop(clocked=True)
+                self._made[key] = _iscas_flip_flop(True, parameters)
             else:
                 if name not in self._trees:
                     self._trees[name] = syntax.parse(text, self._file)
@@ -61,14 +64,15 @@ class _Modules:
     def fallback(self, instance: Instance) -> Module | None:
         """Some ISCAS-89 files use `dff` without defining it, as (Q, D) or (CK, Q, D)."""
         if instance.cell == "dff" and [pin for pin, _ in instance.connections] in ([None] * 2, [None] * 3):
-            return iscas_flip_flop(clocked=len(instance.connections) == 3)
+            return _iscas_flip_flop(len(instance.connections) == 3, instance.parameters)
         return None
 
 
-def iscas_flip_flop(clocked: bool) -> Module:
+def _iscas_flip_flop(clocked: bool, delays: Mapping[str, str]) -> Module:
     gate = register_gate("Q", Register(clock=1 if clocked else None), {"D": "D", "C": "CK"}, init=None)
     directions = {"CK": "input", "Q": "output", "D": "input"}
-    return Module("dff", 0, [(pin, (pin,)) for pin in list(directions)[not clocked :]], directions, gates=[gate])
+    ports: list[Connection] = [(pin, (pin,)) for pin in list(directions)[not clocked :]]
+    return Module("dff", 0, ports, directions, gates=[gate], parameters=dict(delays))
 
 
 def _leading_lines(text: ModuleText) -> int:

@@ -4,7 +4,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 from netrel.formats.hierarchy import ONE, ZERO
-from netrel.formats.verilog.expressions import Evaluator
+from netrel.formats.verilog.expressions import IMPOSSIBLE, Evaluator
 from netrel.formats.verilog.syntax import Node
 from netrel.model.cell import Register
 from netrel.model.errors import InputError
@@ -35,7 +35,7 @@ class RegisterReader:
         if statement.kind.endswith("store"):
             targets = self._targets(statement.parts[0])
             values = [bit for bit in self._evaluator.bits(statement.parts[-1], len(targets)) if isinstance(bit, str)]
-            if len(values) != len(targets):
+            if len(values) != len(targets) or not set(IMPOSSIBLE).isdisjoint(values):
                 raise self._refusal
             self._blocking.update(targets if statement.kind == "blocking_store" else ())
             return {net: [(under, value)] for net, value in zip(targets, values, strict=True)}
@@ -95,7 +95,7 @@ class RegisterReader:
                         register, reset=forced, reset_value=value, asynchronous=at_once, enable_first="E" in pins
                     )
                     pins["R"] = pin
-                elif at_once and "S" not in pins and (register.reset_value, value) == (0, 1):
+                elif at_once and register.asynchronous and "S" not in pins and (register.reset_value, value) == (0, 1):
                     register, pins["S"] = replace(register, preset=forced), pin
                 else:
                     raise self._refusal

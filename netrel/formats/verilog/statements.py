@@ -25,7 +25,7 @@ def elaborate(tree: Node, overrides: Mapping[str, str], file: str) -> Module:
     module = scope.module
     if not module.is_black_box:
         _Statements(scope, file).run()
-        module.is_black_box = not scope.statements and "output" in module.directions.values()
+        module.is_black_box = not (scope.statements or module.wires) and "output" in module.directions.values()
     return module
 
 
@@ -37,6 +37,11 @@ class _Statements:
     def run(self) -> None:
         for item in self._scope.statements:
             getattr(self, f"_{item.kind}")(item)
+        if strays := self._scope.defparams.keys() - {each.name for each in self._module.instances}:
+            name = min(strays)
+            raise self._error(
+                f"this defparam names '{name}', which is not an instance here", self._scope.defparam_lines[name]
+            )
 
     def _error(self, cause: str, line: int) -> InputError:
         return InputError(cause, self._file, line)
@@ -134,30 +139,42 @@ class _Statements:
 
     def _instances(self, item: Node) -> None:
         _, cell, _, delay, *instances = item.parts
-        if _SWITCHES.fullmatch(cell):
+        # A library may call a cell 'xor'. ABC writes that as it is, and only the named pins tell it from the primitive.
+        is_cell = cell.is_escaped or any(_pin_and_value(each)[0] for each in instances[0].parts[2].parts)
+        is_primitive = cell in _PRIMITIVES and not is_cell
+        if _SWITCHES.fullmatch(cell) and not is_cell:
             raise self._error(
                 f"netrel does not model '{cell}'; put it in a module, and declare that a black box", item.line
             )
-        parameters: dict[str, str] = {}
-        given = delay.parts[0] if delay and cell not in _PRIMITIVES else None
-        for position, each in enumerate(given.parts if getattr(given, "kind", "") == "connections" else ()):  # type: ignore[union-attr]
-            pin, value = _pin_and_value(each)
-            parameters |= {pin or str(position): self._scope.spelt(value)} if value else {}
+        parameters = self._parameters(delay) if delay and not is_primitive else {}
         for name, bounds, connections in (each.parts for each in instances):
-            pins = [(pin, self._nets(value)) for pin, value in map(_pin_and_value, connections.parts)]
+            values = list(map(_pin_and_value, connections.parts))
+            pins = [(pin, self._nets(value)) for pin, value in values]
             line = getattr(name, "line", 0) or connections.line or item.line
-            if name is None and cell not in _PRIMITIVES:
+            if name is None and not is_primitive:
                 raise self._error(f"this instance of '{cell}' has no name", line)
             instance = Instance(str(name or ""), str(cell), [] if pins == [(None, ())] else pins, line)
             instance = replace(
                 instance,
                 parameters=parameters | self._scope.defparams.get(instance.name, {}),
                 array=self._scope.bounds(bounds),
+                signed=tuple(k for k, (_, value) in enumerate(values) if self._repeats_top_bit(value, pins[k][1])),
             )
-            if cell in _PRIMITIVES:
+            if is_primitive:
                 self._primitive(instance)
             else:
                 self._module.instances.append(instance)
+
+    def _parameters(self, given: Node) -> dict[str, str]:
+        """From `#(.A(1))`, `#(1, 2)` or `#1`."""
+        values = map(_pin_and_value, given.parts[0].parts) if given.kind == "values" else [(None, given)]
+        return {name or str(k): self._scope.spelt(value) for k, (name, value) in enumerate(values) if value}
+
+    def _repeats_top_bit(self, value: Node | None, nets: tuple[str, ...]) -> bool:
+        """Whether this is a constant that fills a wider port with ones."""
+        if not value or nets[:1] != (ONE,):
+            return False
+        return value.parts == ["'1"] or self._evaluator.is_signed(value)
 
     def _primitive(self, instance: Instance) -> None:
         gate_type = _PRIMITIVES[instance.cell]

@@ -17,6 +17,8 @@ _PLAIN_PIN = re.compile(r"\.(\w+)\s*\(\s*(\\\S+|[\w$]+)\s*(?:\[([0-9]+)\]\s*)?\)
 _ONLY_IN_RTL = re.compile(
     r"\\\S+|\"[^\"\n]*\"|(?<![\w$.])(always\w*|initial|generate|genvar|function|task|for|case[xz]?|typedef|import)(?![\w$])"
 )
+_ARRAY = re.compile(r"\s*(?:reg|wire|logic)\s*(?:\[[^]]*\]\s*)?(?:\\\S+\s|[\w$]++)\s*\[")
+_WITHOUT_PORTS = re.compile(r"\A\s*(?:\(\*[^*]*\*\)\s*)?module\s+(?:\\\S+\s|[\w$]+)\s*(?:\(\s*\)\s*)?;")
 _SWITCHES = re.compile(r"(?<![\w$\\])(trireg|r?[npc]mos)(?![\w$])")
 
 
@@ -30,11 +32,12 @@ class Node(NamedTuple):
 
 class Name(str):
     line: int
+    is_escaped: bool
 
 
 def _name(text: str, line: int) -> Name:
     name = Name(text.removeprefix("\\"))
-    name.line = line
+    name.line, name.is_escaped = line, text[0] == "\\"
     return name
 
 
@@ -79,6 +82,10 @@ def yosys_hint(file: str, top: str, reader: str = "read_verilog -sv") -> str:
     return f"make one with: yosys -p {shlex.quote(script)}"
 
 
+def has_ports(module: ModuleText) -> bool:
+    return not _WITHOUT_PORTS.search(module.text)
+
+
 def has_switches(module: ModuleText) -> bool:
     return bool(_SWITCHES.search(module.text))
 
@@ -99,5 +106,7 @@ def parse(module: ModuleText, file: str) -> Node:
         if earlier := [(line, word) for line, word in words if line <= (error.line or 0)]:
             line, word = next((each for each in earlier[::-1] if not each[1].startswith("case")), earlier[-1])
             raise rtl_error(f"this '{word}'", module.name, file, line) from None
+        if error.line and _ARRAY.match(text.split("\n")[error.line - 1]):
+            raise rtl_error("this array", module.name, file, error.line) from None
         raise
     return tree
