@@ -35,15 +35,20 @@ def draw(
     write_files({path: chart_of(result, format) if chart else picture_of(result, format, around, depth)[0]})
 
 
-def network_analysis_of(result: NetworkAnalysis | Synthesis | Allocation) -> NetworkAnalysis:
+def _analysis_of(result: NetworkAnalysis | Synthesis) -> NetworkAnalysis:
     if isinstance(result, NetworkAnalysis):
         return result
-    if isinstance(result, Synthesis) and result.analysis:
-        return result.analysis
+    if result.analysis is None:
+        raise InputError(f"there is no network to draw: {result.impossibility}")
+    return result.analysis
+
+
+def network_diagram_of(result: NetworkAnalysis | Synthesis | Allocation) -> network_diagram.NetworkDiagram:
+    if not isinstance(result, Allocation):
+        return network_diagram.of_analysis(_analysis_of(result))
     if result.netlist is None:
-        reason = result.impossibility if isinstance(result, Synthesis) else result.shortfall
-        raise InputError(f"there is no network to draw: {reason}")
-    return analyze(result.netlist, polynomial=False)
+        raise InputError(f"there is no design to draw: {result.shortfall}")
+    return network_diagram.of_allocation(result, result.netlist)
 
 
 def picture_of(result: Result, format: str, around: str | None = None, depth: int = 2) -> tuple[bytes, str | None]:
@@ -57,7 +62,7 @@ def picture_of(result: Result, format: str, around: str | None = None, depth: in
         return network_diagram.draw(network_diagram.of_hardening(result), format), None
     if isinstance(result, Voting):
         raise InputError("a voting result has only a chart; write its scheme as a netlist and draw that")
-    return network_diagram.draw(network_diagram.of_analysis(network_analysis_of(result)), format), None
+    return network_diagram.draw(network_diagram_of(result), format), None
 
 
 def chart_of(result: Result, format: str) -> bytes:
@@ -77,4 +82,4 @@ def chart_of(result: Result, format: str) -> bytes:
         return system_charts.cost_against_reliability(result, format)
     if isinstance(result, Voting):
         return system_charts.false_against_missed(result, standard_schemes(result.channels, result.beta), format)
-    return network_charts.chart(network_analysis_of(result), None, format)
+    return network_charts.chart(_analysis_of(result), None, format)

@@ -4,7 +4,7 @@ import hashlib
 import os
 from collections.abc import Sequence
 
-from netrel.api.drawing import Result, chart_of, network_analysis_of
+from netrel.api.drawing import Result, chart_of, network_diagram_of
 from netrel.contacts.analysis import NetworkAnalysis
 from netrel.contacts.hardening import NetworkHardening
 from netrel.contacts.synthesis import Synthesis
@@ -14,10 +14,11 @@ from netrel.gates.hardening import Hardening
 from netrel.model.netlist import Source
 from netrel.model.verdict import Verification
 from netrel.systems.allocation import Allocation
-from netrel.views import gate_words, network_diagram, presentation
+from netrel.views import gate_words, presentation
 from netrel.views.figures import Account, Fact
 from netrel.views.page import markup
 from netrel.views.page.document import document
+from netrel.views.rendering import printable
 
 
 def report(result: Result, path: PathLike, *, inputs: Sequence[PathLike] = ()) -> None:
@@ -41,11 +42,7 @@ def page_of(result: Result, inputs: Sequence[PathLike]) -> bytes:
         body = sections.network_sections(result)
     elif isinstance(result, Synthesis | Allocation):
         can_plot = result.netlist is not None
-        body = (
-            sections.network_picture("Network", network_diagram.of_analysis(network_analysis_of(result)), "")
-            if can_plot
-            else ""
-        )
+        body = sections.network_picture("Network", network_diagram_of(result), "") if can_plot else ""
     first = result.analysis_before if isinstance(result, Hardening | NetworkHardening) else result
     source, warnings = Source(), [*getattr(result, "warnings", ())]
     if isinstance(first, Analysis | NetworkAnalysis):
@@ -66,8 +63,16 @@ def _hashes(source: Source, inputs: Sequence[PathLike]) -> list[Fact]:
     return [("Input", f"{os.path.basename(path)}, SHA-256 {digest}") for path, digest in digests.items()]
 
 
-def notebook_markup(subject: presentation.Subject | Verification) -> str:
+def _short_account(subject: presentation.Subject | Verification) -> Account:
     if isinstance(subject, Verification):
-        facts, listings = gate_words.verification_facts(subject), gate_words.injection_listings(subject)
-        return markup.fragment(Account("Verification", facts, listings))
-    return markup.fragment(presentation.account(subject, most=10))
+        return Account("Verification", gate_words.verification_facts(subject), gate_words.injection_listings(subject))
+    return presentation.account(subject, most=10)
+
+
+def notebook_markup(subject: presentation.Subject | Verification) -> str:
+    return markup.fragment(_short_account(subject))
+
+
+def notebook_text(subject: presentation.Subject | Verification) -> str:
+    account = _short_account(subject)
+    return "\n".join(map(printable, [account.title, *(f"{title:16}{words}" for title, words in account.facts)]))

@@ -5,9 +5,10 @@ from collections import deque
 from collections.abc import Hashable
 from typing import Any, Literal, get_args
 
-from netrel.engines.bdd import Manager, WorkMeter, bdd_activities
+from netrel.engines.bdd import Manager, bdd_activities
 from netrel.engines.circuit import Floats
 from netrel.engines.question import Activities, Question, Sampling
+from netrel.engines.work import WorkMeter
 from netrel.model.errors import BudgetError, InputError
 
 Engine = Literal["auto", "exact", "pyeda", "cudd", "sample"]

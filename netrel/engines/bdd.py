@@ -9,24 +9,11 @@ import numpy as np
 
 from netrel.engines.circuit import INPUT, Algebra, Circuit, Floats, evaluate
 from netrel.engines.question import Question
-from netrel.model.errors import BudgetError
+from netrel.engines.work import WorkMeter
 from netrel.model.progress import stage
 
 Function = TypeVar("Function")
 Chance = float | Floats  # one probability, or one for each listed vector
-
-
-class WorkMeter:
-    """Counts work instead of time, so that the outcome does not depend on the machine's load."""
-
-    def __init__(self, limit: float) -> None:
-        self.limit = limit
-        self.spent = 0.0
-
-    def spend(self, work: float) -> None:
-        self.spent += work
-        if self.spent > self.limit:
-            raise BudgetError("the BDDs outgrew their work budget")
 
 
 class Manager(Algebra[Function], Protocol):

@@ -6,7 +6,7 @@ from typing import Any
 
 from dd import cudd
 
-from netrel.engines.bdd import WorkMeter
+from netrel.engines.work import WorkMeter
 from netrel.model.errors import BudgetError
 
 MAX_VARIABLES = 5000  # CUDD recurses once for each variable, on the C stack

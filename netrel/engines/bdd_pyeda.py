@@ -4,7 +4,7 @@ from typing import Any
 
 from pyeda.boolalg import bdd
 
-from netrel.engines.bdd import WorkMeter
+from netrel.engines.work import WorkMeter
 from netrel.model.errors import BudgetError
 
 MAX_VARIABLES = 200  # pyeda recurses in Python, a few frames for each variable

@@ -5,18 +5,28 @@ prices, a choice's total is a lower bound plus each row's surcharge, so choices 
 """
 
 from collections.abc import Sequence
+from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netrel.engines.circuit import Floats
+from netrel.engines.work import WorkMeter
 from netrel.model.errors import BudgetError
 
 Rows = NDArray[np.int64]
 
 _MAX_PAIRS = 40_000_000
-_MAX_COMPARISONS = 3e8
+_COMPARISONS_PER_ROW = 600
 _CHUNK = 256
+
+TOO_MANY = "there are too many nearly equal designs to prove one best; set --max-units, or drop a limit"
+
+
+class Choice(NamedTuple):
+    rows: list[int]
+    total: float
+    prices: Floats
 
 
 def undominated(rows: Floats) -> Rows:
@@ -38,7 +48,7 @@ def undominated(rows: Floats) -> Rows:
         for column in rest.T:
             beaten &= column[earlier, None] <= column[start : start + _CHUNK]
         kept[start : start + _CHUNK] = ~beaten.any(axis=0)
-        if (work := work + beaten.size) > _MAX_COMPARISONS:
+        if (work := work + beaten.size) > _COMPARISONS_PER_ROW * len(order) + 1e6:
             break
     return order[kept]
 
@@ -67,13 +77,25 @@ def _prices(tables: Sequence[Floats], limits: Floats) -> Floats | None:
     return prices
 
 
-def best_choice(tables: Sequence[Floats], limits: Floats) -> list[int] | None:
-    """Each table's row, or None if nothing fits. Of equally good choices, the one that uses least is taken."""
+def best_choice(tables: Sequence[Floats], limits: Floats, meter: WorkMeter) -> Choice | None:
+    """None if nothing fits. Of equally good choices, the one that uses least of the first limit is taken."""
     if not len(limits):
-        return [int(table[:, 0].argmin()) for table in tables]
+        rows = [int(table[:, 0].argmin()) for table in tables]
+        return Choice(rows, sum(float(table[:, 0].min()) for table in tables), limits)
     prices = _prices(tables, limits) if all(map(len, tables)) else None
     if prices is None:
         return None
+    # Each column weakens dominance, so a limit without a price is left out until the answer breaks it.
+    held = (prices > 0) | (np.arange(len(limits)) == 0)
+    while found := _best([table[:, [True, *held]] for table in tables], limits[held], prices[held], meter):
+        broken = sum(table[row, 1:] for table, row in zip(tables, found[1], strict=True)) > limits
+        if not (broken & ~held).any():
+            return Choice(found[1], found[0], prices)
+        held |= broken
+    return None
+
+
+def _best(tables: Sequence[Floats], limits: Floats, prices: Floats, meter: WorkMeter) -> tuple[float, list[int]] | None:
     priced = [table[:, 0] + table[:, 1:] @ prices for table in tables]
     surcharges = [each - each.min() for each in priced]
     scale = sum(float(each.min()) for each in priced)
@@ -81,30 +103,34 @@ def best_choice(tables: Sequence[Floats], limits: Floats) -> list[int] | None:
     everything = sum(float(each.max()) for each in surcharges) + float(prices @ limits)
     allowed = 1e-4 * max(bound, 1e-300)
     while True:
-        found = _within(tables, surcharges, limits, prices, allowed + 1e-12 * scale)
+        found = _within(tables, surcharges, limits, prices, allowed + 1e-12 * scale, meter)
         if (found and found[0] <= bound + allowed) or allowed >= everything:
-            return found[1] if found else None
+            return found
         allowed = min(
-            3 * allowed if allowed > 1e-30 * scale else 1e-12 * scale,
+            2 * allowed if allowed > 1e-30 * scale else 1e-12 * scale,
             found[0] - bound + 1e-13 * scale if found else np.inf,
         )
 
 
 def _within(
-    tables: Sequence[Floats], surcharges: Sequence[Floats], limits: Floats, prices: Floats, allowed: float
+    tables: Sequence[Floats],
+    surcharges: Sequence[Floats],
+    limits: Floats,
+    prices: Floats,
+    allowed: float,
+    meter: WorkMeter,
 ) -> tuple[float, list[int]] | None:
     """The best of the choices whose surcharges and priced slack come to at most `allowed`."""
     offered = [np.flatnonzero(each <= allowed) for each in surcharges]
-    order = sorted(range(len(tables)), key=lambda table: len(offered[table]))
+    # Tables with a cheap second choice multiply the states, so they come last, where little room is left to guess at.
+    order = np.argsort([-np.sort(each)[:2].sum() if len(each) > 1 else -np.inf for each in surcharges], kind="stable")
     uses = [tables[table][offered[table], 1:] for table in order]
     least, most = ([pick(each, axis=0) for each in uses] for pick in (np.min, np.max))
     totals, paid = np.zeros((1, 1 + len(limits))), np.zeros(1)
     trail = []
     for step, table in enumerate(order):
         if len(totals) * len(offered[table]) > _MAX_PAIRS:
-            raise BudgetError(
-                "there are too many nearly equal designs to prove one best; set --max-units, or drop a limit"
-            )
+            raise BudgetError(TOO_MANY)
         before, row = np.nonzero(paid[:, None] + surcharges[table][offered[table]] <= allowed)
         row = offered[table][row]
         totals, paid = totals[before] + tables[table][row], paid[before] + surcharges[table][row]
@@ -113,6 +139,7 @@ def _within(
         kept = np.flatnonzero((room >= sum(least[step + 1 :])).all(axis=1) & (paid + unusable <= allowed))
         if not len(kept):
             return None
+        meter.spend(len(totals) / 10 + len(kept))
         kept = kept[undominated(totals[kept])]
         totals, paid = totals[kept], paid[kept]
         trail.append((table, before[kept], row[kept]))

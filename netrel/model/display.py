@@ -15,3 +15,7 @@ class Displayed:
     def _repr_html_(self) -> str:
         markup: str = service("reports").notebook_markup(self)
         return markup
+
+    def _repr_pretty_(self, printer: Any, cycle: bool) -> None:
+        """A notebook stores this beside the HTML, and the full repr of a large result is megabytes."""
+        printer.text(service("reports").notebook_text(self))

@@ -19,6 +19,7 @@ from netrel.systems.optimum import Request, least_use, optimum
 from netrel.systems.stages import Counts, best_count, best_real_count, losses
 
 _CURVE_POINTS = 13
+_POINT_WORK = 3e5  # a point that would take more than a second or so is left out
 
 
 @dataclass(frozen=True)
@@ -111,9 +112,16 @@ class Allocation(Displayed):
         resource, spent = self._request.cheapest, Decimal(repr(self.used[self.curve_resource]))
         least = least_use(self.system, resource)
         step = (max(spent, least * Decimal("1.2")) - least) * Decimal("1.5") / (_CURVE_POINTS - 1)
-        points = set()
-        for budget in {spent, *(least + step * k for k in range(_CURVE_POINTS))}:
-            request = replace(self._request, limits={**self._request.limits, resource: budget}, max_loss=None)
+        chosen = [
+            np.array([each.parts.get(part.name, 0) for part in stage.parts])
+            for stage, each in zip(self.system.stages, self.stages, strict=True)
+        ]
+        is_best = self.target is None and not (self.classic and self.classic.misses_optimum)
+        points = {(float(spent), _loss(self.system, chosen))} if is_best else set()
+        for budget in [*[spent] * (not is_best), *(least + step * k for k in range(_CURVE_POINTS))]:
+            request = replace(
+                self._request, limits={**self._request.limits, resource: budget}, max_loss=None, work=_POINT_WORK
+            )
             with contextlib.suppress(BudgetError, InputError):
                 if counts := optimum(self.system, request):
                     points.add((float(_used(self.system, counts)[resource]), _loss(self.system, counts)))

@@ -51,32 +51,46 @@ def losses(parts: Sequence[Part], counts: Counts) -> Floats:
 
 
 @dataclass(frozen=True, eq=False)
-class Fillings:
-    """The ways to fill one stage: `counts[way, part]`, and `table[way]` with the loss and then each resource."""
+class Room:
+    """What one stage may take: `most` of each part, `units` in all, and an `amount` of each resource.
 
-    counts: Counts
-    table: Floats
+    `uses` is [part, resource].
+    """
 
+    stage: Stage
+    uses: Floats
+    amounts: Floats
+    most: Sequence[int]
+    units: int | None
 
-def fillings(
-    stage: Stage, uses: Floats, most: Sequence[int], room: Floats, max_units: int | None, mix: bool
-) -> Fillings:
-    """`uses[part, resource]`. No part is taken more than `most` times, and no resource beyond its `room`."""
-    size = len(stage.parts)
-    singles = [np.arange(1, count + 1)[:, None] * np.eye(size, dtype=np.int64)[part] for part, count in enumerate(most)]
-    counts = np.concatenate(singles)
-    if mix and size > 1:
-        counts = np.zeros((0, size), np.int64)
-        for alone in singles:
+    def singles(self) -> Counts:
+        """The ways to fill the stage with one kind of part, as [way, part]."""
+        counts = np.concatenate([self._alone(part) for part in range(len(self.most))])
+        fitting: Counts = counts[(counts @ self.uses <= self.amounts).all(axis=1)]
+        return fitting
+
+    def mixtures(self, prices: Floats, cap: float) -> Counts:
+        """All the ways that cost at most `cap` at these prices of the parts, less some that others beat."""
+        counts = np.zeros((0, len(self.most)), np.int64)
+        for part in range(len(self.most)):
+            alone = self._alone(part)
+            alone = alone[alone @ prices <= cap]
+            if len(counts) > 2000:
+                all_open, none_short = _logs(self.stage.parts, counts)
+                taken = counts.sum(axis=1) * bool(self.units)
+                counts = counts[undominated(np.column_stack([all_open, -none_short, taken, counts @ self.uses]))]
             if len(counts) * len(alone) > _MAX_MIXTURES:
-                raise BudgetError(f"stage '{stage.name}' has too many mixtures; set --max-units")
-            counts = np.concatenate([counts, alone, (counts[:, None] + alone).reshape(-1, size)])
-            counts = counts[(counts @ uses <= room).all(axis=1) & (counts.sum(axis=1) <= (max_units or MAX_UNITS))]
-            all_open, none_short = _logs(stage.parts, counts)
-            if len(counts) > 2000 and alone is not singles[-1]:
-                taken = counts.sum(axis=1) * bool(max_units)
-                counts = counts[undominated(np.column_stack([all_open, -none_short, taken, counts @ uses]))]
-    counts = counts[(counts @ uses <= room).all(axis=1)]
-    table = np.column_stack([losses(stage.parts, counts), counts @ uses])
-    kept = undominated(table) if len(table) else np.zeros(0, np.int64)
-    return Fillings(counts[kept], table[kept])
+                raise BudgetError(f"stage '{self.stage.name}' has too many mixtures; set --max-units")
+            counts = np.concatenate([counts, alone, (counts[:, None] + alone).reshape(-1, len(self.most))])
+            fits = (counts @ self.uses <= self.amounts).all(axis=1) & (counts @ prices <= cap)
+            counts = counts[fits & (counts.sum(axis=1) <= (self.units or MAX_UNITS))]
+        return counts
+
+    def _alone(self, part: int) -> Counts:
+        counts = np.zeros((self.most[part], len(self.most)), np.int64)
+        counts[:, part] = np.arange(1, len(counts) + 1)
+        return counts
+
+    def table(self, counts: Counts) -> Floats:
+        """For each way, its loss and then each resource."""
+        return np.column_stack([losses(self.stage.parts, counts), counts @ self.uses])

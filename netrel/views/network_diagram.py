@@ -11,11 +11,12 @@ from netrel.contacts.solver import numbered
 from netrel.engines.frontier_order import potentials
 from netrel.model.errors import BudgetError
 from netrel.model.network import Contact, ContactNetwork, replaced_contacts
+from netrel.systems.allocation import Allocation
 from netrel.views import figures
 from netrel.views.layout import Box, Layout, lay_out
 from netrel.views.network_words import failure_text, measure_words
 from netrel.views.rendering import FONT, GROUP_EDGE, GROUP_FILL, shade, shade_legend, text_label
-from netrel.views.scene import INK, Element, Path, Scene, Text, box, circle, picture, points, short, text_width
+from netrel.views.scene import INK, Element, Legend, Path, Scene, Text, box, circle, picture, points, short, text_width
 
 _MOST_SYMBOLS = 420  # beyond this a contact is drawn as a line
 _MOST_LINES = 20_000
@@ -60,22 +61,41 @@ def of_hardening(hardening: NetworkHardening) -> NetworkDiagram:
     return NetworkDiagram(hardening.netlist, shades, f"{shading} before hardening", captions, shapes)
 
 
+def of_allocation(allocation: Allocation, network: ContactNetwork) -> NetworkDiagram:
+    """Shaded by the allocation's own model, in which one short fails a stage."""
+    total = sum(stage.unreliability for stage in allocation.stages) or 1
+    shares = (stage.unreliability / total for stage in allocation.stages for _ in range(stage.units))
+    caption = f"reliability {allocation.reliability:.10f} (exact); each contact is one unit"
+    shades = dict(zip(network.contacts, shares, strict=True))
+    return NetworkDiagram(network, shades, "the stage's share of the failures", (caption,), {})
+
+
 def draw(diagram: NetworkDiagram, format: str) -> bytes:
-    return _Drawing(diagram).dot().encode() if format == "dot" else picture(scene_of(diagram), format)
+    if format == "dot":
+        return _Drawing(diagram).dot().encode()
+    scene = scene_of(diagram)
+    scene.add_heading(diagram.network.name, [*diagram.captions, *notes_of(diagram)], [legend_of(diagram)])
+    return picture(scene, format)
 
 
-def scene_of(diagram: NetworkDiagram, captions: bool = True) -> Scene:
+def scene_of(diagram: NetworkDiagram) -> Scene:
     if diagram.network.area > _MOST_LINES:
         raise BudgetError(f"a picture is limited to {_MOST_LINES:,} contacts; write a .dot file instead")
     drawing = _Drawing(diagram)
-    scene = drawing.with_symbols() if diagram.network.area <= _MOST_SYMBOLS else drawing.with_lines()
+    return drawing.with_symbols() if diagram.network.area <= _MOST_SYMBOLS else drawing.with_lines()
+
+
+def legend_of(diagram: NetworkDiagram) -> Legend:
+    has_groups = diagram.network.area <= _MOST_SYMBOLS and bool(replaced_contacts(diagram.network))
     keys = [(fill, meaning) for fill, _, meaning in shade_legend()]
-    keys += [(GROUP_FILL, "replaces one contact")] * bool(drawing.groups and diagram.network.area <= _MOST_SYMBOLS)
-    notes = ["a slash marks a normally closed contact"] * any(each.normally_closed for each in drawing.contacts)
-    notes = notes if diagram.network.area <= _MOST_SYMBOLS else ["each line is a contact"]
-    title, lines = (diagram.network.name, [*diagram.captions, *notes]) if captions else ("", notes)
-    scene.add_heading(title, lines, [(diagram.shading, keys)])
-    return scene
+    return diagram.shading, keys + [(GROUP_FILL, "replaces one contact")] * has_groups
+
+
+def notes_of(diagram: NetworkDiagram) -> list[str]:
+    if diagram.network.area > _MOST_SYMBOLS:
+        return ["each line is a contact"]
+    contacts = diagram.network.contacts.values()
+    return ["a slash marks a normally closed contact"] * any(each.normally_closed for each in contacts)
 
 
 class _Drawing:
@@ -84,6 +104,7 @@ class _Drawing:
     def __init__(self, diagram: NetworkDiagram) -> None:
         self._diagram, network = diagram, diagram.network
         self.contacts = list(network.contacts.values())
+        self._has_one_relay = len({contact.relay for contact in self.contacts}) == 1
         ends = numbered((contact.ends for contact in self.contacts), network.terminals)
         self._nodes = dict(enumerate(network.terminals))
         neighbours: list[set[int]] = [set() for _ in range(max(2, 1 + max(map(max, ends))))]
@@ -108,7 +129,8 @@ class _Drawing:
         """Above the symbol and below it."""
         if contact.name in self._origins:
             return short(contact.relay), ""
-        return short(contact.name), "" if contact.name.rpartition(".")[0] == contact.relay else short(contact.relay)
+        is_obvious = self._has_one_relay or contact.name.rpartition(".")[0] == contact.relay
+        return short(contact.name), "" if is_obvious else short(contact.relay)
 
     def _group_label(self, origin: str) -> str:
         shape = self._diagram.shapes.get(origin, "")

@@ -14,7 +14,9 @@ from netrel.model.gate import STORING
 from netrel.model.netlist import Netlist, in_signal_order
 from netrel.views.layout import lay_out
 from netrel.views.rendering import GROUP_EDGE, GROUP_FILL, shade, shade_legend
-from netrel.views.scene import Element, Path, Scene, Text, box, circle, points, short
+from netrel.views.scene import Element, Legend, Path, Scene, Text, box, circle, points, short
+
+NOTE = "A link's width shows its number of wires, and its dot the reading end. Light links are left out."
 
 _REGIONS, _BANDS, _MODULES, _LINKS = 6, 6, 12, 34
 
@@ -105,10 +107,9 @@ def overview(analysis: Analysis, triplicated: Collection[str] = ()) -> Scene:
                 [Path(box(*place, radius=5), GROUP_EDGE if is_region else "#444444", fill, 1 + is_region), *texts],
             )
         )
-    keys = [(fill, meaning) for fill, _, meaning in shade_legend()] + [(GROUP_FILL, "triplicated")] * bool(regions)
-    scene.add_heading(
-        "",
-        ["A link's width shows its number of wires, and its dot the reading end. Light links are left out."],
-        [("share of the first-order error before", keys)],
-    )
     return scene
+
+
+def legend_of(has_regions: bool) -> Legend:
+    keys = [(fill, meaning) for fill, _, meaning in shade_legend()]
+    return "share of the original's first-order error", keys + [(GROUP_FILL, "triplicated")] * has_regions

@@ -9,6 +9,8 @@ from netrel.views.rendering import FONT, printable
 
 INK = "#222222"
 
+Legend = tuple[str, Sequence[tuple[str, str]]]  # its title, and a fill colour with its meaning for each key
+
 _MAX_PIXELS = 9000
 _MAX_PDF_POINTS = 14_000  # readers refuse pages over 200 inches
 _MAX_LABEL = 28
@@ -55,11 +57,8 @@ class Scene:
     heading: list[Path | Text] = field(default_factory=list)
     top: float = 0.0
 
-    def add_heading(
-        self, title: str, lines: Sequence[str], legends: Sequence[tuple[str, Sequence[tuple[str, str]]]]
-    ) -> None:
-        """A legend is its own title, and a fill colour with its meaning for each key."""
-        left, y = 14.0, 28.0 if title else 2.0
+    def add_heading(self, title: str, lines: Sequence[str], legends: Sequence[Legend]) -> None:
+        left, y = 14.0, 28.0
         self.heading.append(Text(left, y, title[:80], 17, "start", bold=True))
         right = left + 1.1 * text_width(title[:80], 17)
         for line in lines:

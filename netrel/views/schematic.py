@@ -16,7 +16,7 @@ from netrel.views.excerpt import MAX_PINS_DRAWN, Chooser, Excerpt
 from netrel.views.gate_words import standing
 from netrel.views.layout import Box, Layout, lay_out
 from netrel.views.rendering import FONT, GROUP_EDGE, GROUP_FILL, shade, shade_legend, text_label
-from netrel.views.scene import Element, Path, Scene, Text, box, picture, points, short, text_width
+from netrel.views.scene import Element, Legend, Path, Scene, Text, box, picture, points, short, text_width
 
 _WIRE, _FAINT = "#555555", "#777777"
 
@@ -70,7 +70,7 @@ def draw(schematic: Schematic, format: str, around: str | None = None, depth: in
     return picture(scene, format), excerpt.note
 
 
-def legend_of(schematic: Schematic) -> tuple[str, list[tuple[str, str]]]:
+def legend_of(schematic: Schematic) -> Legend:
     keys = [(fill, meaning) for fill, _, meaning in shade_legend()]
     return schematic.shading, keys + [(GROUP_EDGE, "voter"), (GROUP_FILL, "triplicated")] * bool(
         schematic.netlist.voters

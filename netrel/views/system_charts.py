@@ -12,6 +12,7 @@ from netrel.views.scene import short
 from netrel.views.system_words import code_text
 
 _MOST_LABELS = 16
+_LONGEST_NAME = 18
 
 
 def _logarithmic(axes: Any, name: str, values: list[float]) -> None:
@@ -69,17 +70,10 @@ def false_against_missed(voting: Voting, standard: Sequence[Trips], format: str)
     with new_figure(7.5, 5.2) as figure:
         figure.set_layout_engine("constrained")
         axes = figure.subplots()
-        labels = {}
         for title, schemes, style in (group for group in groups if group[1]):
             axes.plot(
                 [each.false_trip for each in schemes], [each.missed_trip for each in schemes], label=title, **style
             )
-            for each in schemes:
-                if len(schemes) <= _MOST_LABELS or each.scheme.needed:
-                    code = f" ({code_text(each)})" * (each.code is not None)
-                    labels[f"{each.false_trip:.2g} {each.missed_trip:.2g}"] = each, printable(short(each.name)) + code
-        for each, words in list(labels.values())[: 2 * _MOST_LABELS]:
-            axes.annotate(words, (each.false_trip, each.missed_trip), (6, 5), textcoords="offset points", size=8)
         for limit, line in zip(voting.limits, (axes.axvline, axes.axhline), strict=True):
             if limit:
                 line(limit, color="black", ls=":", label="limit")
@@ -91,4 +85,26 @@ def false_against_missed(voting: Voting, standard: Sequence[Trips], format: str)
         axes.set_title("False against missed trips (every point is exact)", weight="bold")
         handles = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
         axes.legend(handles.values(), handles, loc="lower left")
+        named = [
+            each
+            for _, schemes, _ in groups[::-1]
+            for each in schemes
+            if len(schemes) <= _MOST_LABELS or each.scheme.needed
+        ]
+        _label_points(figure, axes, named)
         return saved(figure, format)
+
+
+def _label_points(figure: Any, axes: Any, schemes: Sequence[Trips]) -> None:
+    """Earlier schemes have first choice of place. One that finds no free place goes without."""
+    figure.draw_without_rendering()
+    taken: list[Any] = []
+    for point, each in {(float(f"{s.false_trip:.3g}"), float(f"{s.missed_trip:.3g}")): s for s in schemes}.items():
+        code = f"({code_text(each)})" * (each.code is not None)
+        words = f"{printable(each.name)} {code}".strip() if len(each.name) <= _LONGEST_NAME else code
+        for offset, across, down in (((6, 4), "left", "bottom"), ((-6, -4), "right", "top")) * bool(words):
+            label = axes.annotate(words, point, offset, textcoords="offset points", size=8, ha=across, va=down)
+            if not label.get_window_extent().count_overlaps(taken):
+                taken.append(label.get_window_extent())
+                break
+            label.remove()

@@ -1,11 +1,14 @@
 import csv
 import itertools
 import math
+import random
 from fractions import Fraction
 
+import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from scipy.optimize import milp
 
 import netrel
 from tests.support.files import EXAMPLES
@@ -164,3 +167,19 @@ def test_a_spreadsheet_file_is_read_and_a_bad_cell_located(run, tmp_path):
     assert done.code == 2
     assert done.err.startswith("b.csv:5:")
     assert "Cost" in done.err
+
+
+@pytest.mark.parametrize("seed", range(3))
+def test_a_larger_system_against_a_milp(tmp_path, seed):
+    draw = random.Random(seed)
+    kinds = [draw.choice(["0", "0.001"]) for _ in range(12)]
+    stages = [
+        [(f"{draw.uniform(0.02, 0.3):.3f}", short, *(f"{draw.uniform(1, 9):.2f}" for _ in "cw")) for _ in range(3)]
+        for short in kinds
+    ]
+    rows = [row for row in itertools.product(range(5), repeat=3) if 1 <= sum(row) <= 4]
+    table = np.array([figures_of([parts], [row]) for parts in stages for row in rows], float)
+    constraints = [(np.kron(np.eye(12), np.ones(len(rows))), 1, 1), (table[:, 1:].T, 0, [150, 140])]
+    best = milp(-1e4 * np.log(table[:, 0]), integrality=1, constraints=constraints, options={"mip_rel_gap": 0})
+    result = netrel.allocate(stages_file(tmp_path, stages), limits={"cost": 150, "weight": 140}, mix=True, max_units=4)
+    assert result.reliability == pytest.approx(math.exp(-best.fun / 1e4), rel=1e-9)

@@ -7,6 +7,7 @@ from collections.abc import Iterable
 
 from netrel.views.figures import Account, Fact, Listing
 from netrel.views.rendering import printable
+from netrel.views.scene import Legend, Scene, svg
 
 
 def text(words: str) -> str:
@@ -45,13 +46,16 @@ def chart(svg: bytes) -> str:
     return f'<div class="chart">{drawing}</div>'
 
 
-def viewer(svg: str, note: str | None = None, name: str = "") -> str:
+def viewer(scene: Scene, legend: Legend, notes: Iterable[str], name: str = "") -> str:
+    """The legend stays outside the picture, so that it does not move with it."""
+    keys = "".join(f'<span><i style="background:{fill}"></i>{text(meaning)}</span>' for fill, meaning in legend[1])
     buttons = "".join(
         f'<button type="button" data-zoom="{factor}" aria-label="{label}">{sign}</button>'
         for factor, label, sign in ((1.5, "Zoom in", "+"), (1 / 1.5, "Zoom out", "&minus;"), (0, "Show all", "Fit"))
     )
-    caption = f"<figcaption>This picture {text(note)}.</figcaption>" if note else ""
-    return f'<figure class="viewer" data-view="{name}"><div class="tools">{buttons}</div>{svg}{caption}</figure>'
+    bar = f'<div class="bar"><div class="legend">{text(legend[0])}:{keys}</div><div class="tools">{buttons}</div></div>'
+    caption = " ".join([*map(text, notes), '<span class="hint">Drag to pan, and click and scroll to zoom.</span>'])
+    return f'<figure class="viewer" data-view="{name}">{bar}{svg(scene)}<figcaption>{caption}</figcaption></figure>'
 
 
 def data(name: str, value: object) -> str:

@@ -18,6 +18,7 @@ class Viewer {
     const { x, y, width, height } = this.svg.viewBox.baseVal;
     this.whole = { x, y, width, height };
     this.svg.style.aspectRatio = Math.min(Math.max(width / height, 1), 4);
+    this.svg.style.maxHeight = `min(78vh, ${Math.max(1.6 * height, 160)}px)`; // a small circuit is not blown up
     this.show(this.whole);
     for (const button of figure.querySelectorAll("button")) {
       const factor = Number(button.dataset.zoom);
@@ -83,7 +84,9 @@ class Viewer {
     const last = corner(Math.max, "right", "bottom");
     const width = Math.max(Math.min(this.whole.width, 600), last.x - first.x + 60);
     const height = Math.max(Math.min(this.whole.height, 300), last.y - first.y + 60);
-    this.show({ x: (first.x + last.x - width) / 2, y: (first.y + last.y - height) / 2, width, height });
+    const inside = (middle, size, whole) => Math.max(Math.min(middle - size / 2, whole - size), 0);
+    const x = inside((first.x + last.x) / 2, width, this.whole.width);
+    this.show({ x, y: inside((first.y + last.y) / 2, height, this.whole.height), width, height });
     return true;
   }
 }

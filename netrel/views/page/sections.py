@@ -7,11 +7,9 @@ from netrel.contacts.hardening import NetworkHardening
 from netrel.gates.analysis import Analysis
 from netrel.gates.hardening import Hardening
 from netrel.model.errors import BudgetError
-from netrel.views import network_diagram, schematic
+from netrel.views import network_diagram, overview, schematic
 from netrel.views.excerpt import Chooser
-from netrel.views.overview import overview
 from netrel.views.page import elements, markup
-from netrel.views.scene import svg
 
 _NEIGHBOURS = '<figure id="neighbours" hidden><figcaption></figcaption><svg role="img"></svg></figure>'
 
@@ -27,25 +25,25 @@ def gate_sections(result: Analysis | Hardening) -> str:
     for name, subject in views:
         chooser = Chooser(subject.netlist, subject.activity)
         excerpt = chooser.whole() if chooser.fits() else chooser.most_active()
-        scene = schematic.scene_of(subject, excerpt)
-        scene.add_heading("", [], [schematic.legend_of(subject)])
-        title = "Schematic" if name == "netlist" else f"Schematic {name} hardening"
-        pictures += markup.section(title, markup.viewer(svg(scene), excerpt.note, name))
+        notes = [f"This picture {excerpt.note}."] if excerpt.note else []
+        viewer = markup.viewer(schematic.scene_of(subject, excerpt), schematic.legend_of(subject), notes, name)
+        pictures += markup.section("Schematic" if name == "netlist" else f"Schematic {name} hardening", viewer)
         is_large |= excerpt.note is not None
-    folded = (
-        markup.section("The whole design, folded", markup.viewer(svg(overview(before, triplicated or ()))))
-        if is_large
-        else ""
-    )
+    folded = ""
+    if is_large:
+        scene, legend = overview.overview(before, triplicated or ()), overview.legend_of(bool(triplicated))
+        folded = markup.section("The whole design, folded", markup.viewer(scene, legend, [overview.NOTE]))
     table = elements.gate_table(before, triplicated, with_wiring=is_large) + _NEIGHBOURS * is_large
     return folded + markup.section("Elements", table) + pictures
 
 
 def network_picture(title: str, diagram: network_diagram.NetworkDiagram, name: str) -> str:
     try:
-        return markup.section(title, markup.viewer(svg(network_diagram.scene_of(diagram, captions=False)), None, name))
+        scene = network_diagram.scene_of(diagram)
     except BudgetError as error:
         return markup.section(title, f"<p>Not drawn: {markup.text(str(error))}.</p>")
+    notes = [f"{note.capitalize()}." for note in network_diagram.notes_of(diagram)]
+    return markup.section(title, markup.viewer(scene, network_diagram.legend_of(diagram), notes, name))
 
 
 def network_sections(result: NetworkAnalysis | NetworkHardening) -> str:

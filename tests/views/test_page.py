@@ -1,0 +1,181 @@
+"""The HTML report, in a real browser."""
+
+import hashlib
+import json
+import os
+import shutil
+
+import pytest
+
+import netrel
+from benchmarks.designs import write_design
+from tests.support.files import EXAMPLES
+
+HOSTILE = "</script><img src=x onerror=alert(1)>&\"'"
+PAGES = {
+    "analyze gates": ("analyze", EXAMPLES / "counter4.nrl"),
+    "harden gates": ("harden", EXAMPLES / "alu4.nrl", "--reduce", 5),
+    "analyze contacts": ("analyze", EXAMPLES / "bridge.nrl", "--timing", *[0.01] * 4, "--delta", 1e-3),
+    "harden contacts": ("harden", EXAMPLES / "motor_interlock.nrl", "--reduce", 100),
+    "synth": ("synth", "--delta", 1e-3, "--timing", *[0.01] * 4),
+    "allocate": ("allocate", EXAMPLES / "pump_station.csv", "--limit", "cost=70"),
+    "vote": ("vote", "--channels", EXAMPLES / "relay_channels.csv", "--max-false-trip", 1e-3),
+}
+
+
+@pytest.fixture(scope="module")
+def browser():
+    programs = shutil.which("chromium"), shutil.which("chromedriver")
+    if not all(programs):
+        pytest.skip("Chromium is not installed; Debian's packages are 'chromium' and 'chromium-driver'")
+    from selenium import webdriver
+
+    options = webdriver.ChromeOptions()
+    options.binary_location = programs[0]
+    quiet = "gpu quic background-networking component-update sync dev-shm-usage"
+    for flag in ("headless", "no-first-run", "window-size=1200,900", *(f"disable-{each}" for each in quiet.split())):
+        options.add_argument(f"--{flag}")
+    if os.geteuid() == 0:  # Chromium does not start as root with its sandbox
+        options.add_argument("--no-sandbox")
+    options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
+    with webdriver.Chrome(options, webdriver.ChromeService(programs[1])) as driver:
+        yield driver
+
+
+class Page:
+    def __init__(self, driver, path):
+        self.driver, self.address = driver, path.as_uri()
+        driver.get("about:blank")
+        driver.get_log("performance")
+        driver.get(self.address)
+
+    def all(self, selector):
+        return self.driver.find_elements("css selector", selector)
+
+    def texts(self, selector):
+        script = "return [...document.querySelectorAll(arguments[0])].map(each => each.textContent)"
+        return self.driver.execute_script(script, selector)
+
+    def column(self, number):
+        return self.texts(f"#elements td:nth-child({number})")
+
+    def view(self, name):
+        return list(map(float, self.all(f"[data-view={name}] > svg")[0].get_dom_attribute("viewBox").split()))
+
+    def ringed(self, name):
+        """The names of the elements in a picture that a marker surrounds."""
+        script = """const box = (each) => each.getBoundingClientRect(), [svg] = arguments;
+        const holds = (a, b) => a.left <= b.left && a.right >= b.right && a.top <= b.top && a.bottom >= b.bottom;
+        const rings = [...svg.querySelectorAll(".marker")].map(box).filter((ring) => holds(box(svg), ring));
+        return [...svg.querySelectorAll("g[data-names]")]
+          .filter((each) => rings.some((ring) => holds(ring, box(each)))).map((each) => each.dataset.names);"""
+        found = self.driver.execute_script(script, self.all(f"[data-view={name}] > svg")[0])
+        return sorted(names.split("\n")[0] for names in found)
+
+    def check_quiet(self):
+        assert self.driver.get_log("browser") == []
+        events = [json.loads(each["message"])["message"] for each in self.driver.get_log("performance")]
+        asked = {each["params"]["request"]["url"] for each in events if each["method"] == "Network.requestWillBeSent"}
+        assert {address for address in asked if not address.startswith("data:")} == {self.address}
+
+
+@pytest.fixture
+def open_page(browser, run, tmp_path):
+    def make(*arguments, code=0):
+        assert run(*arguments, "--html", "report.html").code == code
+        return Page(browser, tmp_path / "report.html")
+
+    return make
+
+
+@pytest.mark.parametrize("kind", PAGES)
+def test_every_kind_of_page_opens_quietly_with_its_answer_first(open_page, run, kind):
+    page = open_page(*PAGES[kind])
+    assert page.texts("h2")[:3] == ["The answer", "Assumptions", "Curves"]
+    terminal = run(*PAGES[kind]).out
+    assert all(words in terminal for words in page.texts(".answer td"))
+    assert all(picture.size["height"] > 100 for picture in page.all(".chart svg, .viewer > svg"))
+    facts = " ".join(page.texts(".facts td"))
+    assert netrel.__version__ in facts
+    for file in (each for each in PAGES[kind] if isinstance(each, os.PathLike)):
+        assert hashlib.sha256(file.read_bytes()).hexdigest() in facts
+    page.check_quiet()
+
+
+@pytest.mark.parametrize(
+    "arguments",
+    [
+        ("harden", EXAMPLES / "alu4.nrl", "--reduce", 100, "--voter-p", 1e-6),
+        ("synth", "--delta", 0.01, "--timing", *[0.5] * 4),
+        ("allocate", EXAMPLES / "pump_station.csv", "--limit", "cost=1"),
+        ("vote", "--channels", EXAMPLES / "relay_channels.csv", "--max-false-trip", 1e-12),
+    ],
+    ids=lambda arguments: arguments[0],
+)
+def test_a_no_is_shown_as_one(open_page, arguments):
+    page = open_page(*arguments, code=1)
+    assert page.all(".answer.missed")
+    page.check_quiet()
+
+
+def test_sorting_search_and_click_through(open_page):
+    page = open_page(*PAGES["harden gates"])
+    nets = page.column(1)
+    assert nets == [each.net for each in netrel.analyze(netrel.read(EXAMPLES / "alu4.nrl")).elements]
+    page.all("#elements th button")[3].click()
+    activities = list(map(float, page.column(4)))
+    assert activities == sorted(activities, reverse=True) != sorted(activities)
+    page.all("#elements th button")[3].click()
+    assert list(map(float, page.column(4))) == activities[::-1]
+    page.all("#search")[0].send_keys("SUM")
+    assert sorted(page.column(1)) == ["sum0", "sum1", "sum2", "sum3"]
+    row = page.all("#elements tbody tr")[page.column(1).index("sum1")]
+    row.click()
+    assert page.ringed("before") == ["sum1"]
+    assert page.ringed("after") == ["sum1_tmr0", "sum1_tmr1", "sum1_tmr2"]
+    page.check_quiet()
+
+
+def test_pan_and_zoom(open_page):
+    from selenium.webdriver import ActionChains
+
+    page = open_page(*PAGES["analyze gates"])
+    whole, (closer, _, fit) = page.view("netlist"), page.all(".tools button")
+    closer.click()
+    zoomed = page.view("netlist")
+    assert zoomed[2] == pytest.approx(whole[2] / 1.5)
+    ActionChains(page.driver).drag_and_drop_by_offset(page.all(".viewer > svg")[0], 60, 0).perform()
+    assert page.view("netlist")[0] < zoomed[0] - 10
+    fit.click()
+    assert page.view("netlist") == whole
+
+
+def test_a_large_design_is_folded_and_any_row_shows_its_neighbours(open_page, tmp_path):
+    write_design(tmp_path / "large.bench", 3000)
+    page = open_page("harden", "large.bench", "--p", 1e-9, "--reduce", 3, "--engine", "sample")
+    assert "The whole design, folded" in page.texts("h2")
+    assert len(page.column(1)) == 200
+    page.all("#more")[0].click()
+    net = page.column(1)[399]
+    page.all("#elements tbody tr")[399].click()
+    assert {net, *netrel.read("large.bench").gates[net].inputs} <= set(page.texts("#neighbours text"))
+    page.check_quiet()
+
+
+def test_names_stay_text(open_page, tmp_path):
+    gate = netrel.Gate(HOSTILE, netrel.GateType.AND, ("a", "b"))
+    netrel.write(netrel.Netlist(["a", "b"], [HOSTILE], [gate], name=HOSTILE), "gates.nrl")
+    netrel.write(netrel.ContactNetwork([netrel.Contact(HOSTILE, ("s", "t"), HOSTILE)], name=HOSTILE), "contacts.nrl")
+    cell = '"' + HOSTILE.replace('"', '""') + '"'
+    (tmp_path / "stages.csv").write_text(f"stage,q_open,{cell}\n{cell},0.1,1\n")
+    (tmp_path / "channels.csv").write_text(f"channel,false_trip,missed_trip\n{cell},0.1,0.2\nB,0.2,0.1\n")
+    for arguments in (
+        ("harden", "gates.nrl", "--reduce", 10),
+        ("harden", "contacts.nrl", "--reduce", 10),
+        ("allocate", "stages.csv", "--max-units", 2),
+        ("vote", "--design", "--channels", "channels.csv"),
+    ):
+        page = open_page(*arguments)
+        assert HOSTILE in page.all("body")[0].text
+        assert not page.all("img")
+        page.check_quiet()
