@@ -104,11 +104,11 @@ class _File:
 
     def symbols(self) -> dict[tuple[str, int], str]:
         symbols = {}
-        for number, text in enumerate(self.trailer.split("\n"), self.line + 1):
+        for number, text in enumerate(map(str.rstrip, self.trailer.split("\n")), self.line + 1):
             if text[:1] == "c" and not _SYMBOL.fullmatch(text):  # comments follow, or ABC's own binary data
                 break
             if not (match := _SYMBOL.fullmatch(text)) or re.search("[\x00-\x1f\x7f-\x9f\ud800-\udfff]", text):
-                if text.strip():
+                if text:
                     raise InputError(
                         "expected a symbol such as 'i0 name' in UTF-8, or 'c' before comments", self.file, number
                     )

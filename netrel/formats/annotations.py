@@ -56,7 +56,7 @@ class Notes:
         self._file = file
         self._lines: list[tuple[str, list[str], int]] = []
         line, position = 1, 0
-        pattern = rf"^[ \t]*{comment} ?netrel: (input|faults?|wire|voter|port|net|init|{_ESCAPED}$) ?(.*)$"
+        pattern = rf"^[ \t]*{comment} ?netrel: (input|faults?|wire|voter|port|net|init|{_ESCAPED}(?=[ \t]*$)) ?(.*)$"
         for match in re.finditer(pattern, text, re.MULTILINE) if "netrel: " in text else ():
             line, position = line + text.count("\n", position, match.start()), match.start()
             self._lines.append((match[1], match[2].split(), line))

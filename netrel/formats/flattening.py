@@ -17,6 +17,7 @@ from netrel.model.netlist import Netlist
 
 MAX_ELEMENTS = 20_000_000
 MAX_DEPTH = 200
+_PORT_BITS_PER_ELEMENT = 8  # wide ports take time to join, even with nothing behind them
 
 VOTER_MODULE = "_nrvoter"  # ends the name of a module that netrel wrote as a voter
 _WRAPPER = re.compile(r".*_nr(?:keep|reg)_.*|dff|\$.*")
@@ -74,6 +75,7 @@ class _Flattener:
                             instance.line,
                         )
                     each = self.count(meaning, [*path, meaning.name])
+                    each += sum(len(nets) for _, nets in meaning.ports) // _PORT_BITS_PER_ELEMENT
                     depth = max(depth, self._depths[meaning] + 1)
                 elif isinstance(meaning, Module) and not self.binder.is_declared_box(instance.cell):
                     self.empty_modules.setdefault(instance.cell, instance.line)

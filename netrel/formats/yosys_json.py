@@ -19,7 +19,7 @@ _NOT_A_NAME = re.compile("^$|[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 def loads(text: str, file: str, reading: Reading) -> Netlist:
     try:
-        data = json.loads(re.sub(r'("(?:[^"\\]|\\.)*")|/\*.*?\*/', r"\1", text) if "/*" in text else text)
+        data = json.loads(re.sub(r'("(?:[^"\\]|\\.)*+"?)|/\*.*?(?:\*/|(?=\n))', r"\1", text) if "/*" in text else text)
     except json.JSONDecodeError as error:
         raise InputError(f"the JSON is broken at column {error.colno}: {error.msg}", file, error.lineno) from None
     except (RecursionError, ValueError):
@@ -39,7 +39,8 @@ def loads(text: str, file: str, reading: Reading) -> Netlist:
             marked += [modules[-1].name] * _is_set(body.get("attributes", {}).get("top"))
             comments += str(body.get("attributes", {}).get("netrel", "")) + "\n"
         except (KeyError, TypeError, AttributeError, IndexError) as error:
-            cause = f"'{reader.place}' is not as write_json writes it ({type(error).__name__}: {error})"
+            detail = f"it has no {error}" if isinstance(error, KeyError) else error
+            cause = f"'{reader.place}' is not as write_json writes it: {detail}"
             raise InputError(cause, file, lines.get(reader.place, 1)) from None
     notes = Notes(comments, file, "")
     return notes.applied(flatten(ModuleList(modules, marked), file, reading, notes))
@@ -64,7 +65,7 @@ class _ModuleReader:
     def __init__(self, name: str, file: str, lines: dict[str, int]) -> None:
         self.place, self._file, self._lines = name, file, lines
         self._module = Module(self._checked(name), lines.get(name, 1))
-        self._names: dict[int, str] = {}
+        self._names: dict[int | str, str] = {}
         self._taken: set[str] = set()
 
     def _checked(self, name: str) -> str:
@@ -75,6 +76,9 @@ class _ModuleReader:
 
     def _bit_names(self, name: str, wire: Any) -> tuple[str, ...]:
         """Lowest bit first, as in the file."""
+        self.place = name
+        for bit in (bit for bit in wire["bits"] if bit not in ("0", "1", "x", "z")):
+            self._check_number(bit)
         width, offset = len(wire["bits"]), wire.get("offset", 0) + 0
         if width > MAX_WIDTH or not isinstance(offset, int):
             raise TypeError("its width or offset is out of range")
@@ -86,11 +90,16 @@ class _ModuleReader:
         return bus_bits(name, *bounds)[::-1] if width else ()
 
     def _net(self, bit: int | str) -> str:
-        if isinstance(bit, str):
-            return "\0" + {each: each for each in "01xz"}[bit]
+        if bit in ("0", "1", "x", "z"):
+            return f"\0{bit}"
+        self._check_number(bit)
         if bit not in self._names:
-            self._names[bit] = self._unique(f"${bit + 0}")
+            self._names[bit] = self._unique(f"${bit}")
         return self._names[bit]
+
+    def _check_number(self, bit: object) -> None:
+        if type(bit) is not int:
+            raise TypeError(f'a bit is a net\'s number, "0", "1", "x" or "z", not {json.dumps(bit)[:30]}')
 
     def _unique(self, name: str) -> str:
         while name in self._taken:
@@ -137,7 +146,9 @@ class _ModuleReader:
         nets = {name: tuple(map(self._unique, self._bit_names(name, port))) for name, port in ports.items()}
         module.ports = [(self._checked(name), each[::-1]) for name, each in nets.items()]
         for name in sorted(ports, key=lambda name: ports[name]["direction"] != "input"):
-            direction = {each: each for each in ("input", "output", "inout")}[ports[name]["direction"]]
+            self.place = name
+            if (direction := ports[name]["direction"]) not in ("input", "output", "inout"):
+                raise TypeError(f"a direction is input, output or inout, not {json.dumps(direction)[:30]}")
             for net, bit in zip(nets[name], ports[name]["bits"], strict=True):
                 module.directions[net], module.lines[net] = direction, self._lines.get(name, module.line)
                 if isinstance(bit, str) or self._names.setdefault(bit, net) != net:

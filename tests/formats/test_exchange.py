@@ -185,6 +185,13 @@ def test_aiger_constructs():
     assert "merge equal ANDs" in registry.losses(triplicate(netlist, ["s"]), "aig")[0]
 
 
+@pytest.mark.parametrize("format", ["aag", "blif", "v", "bench"])
+def test_spaces_at_the_ends_of_lines_change_nothing(format):
+    hardened = triplicate(Netlist(["a b"], ["y"], [Gate("y", GateType.NOT, ("a b",))]), ["y"])
+    again = load(registry.dumps(hardened, format).decode().replace("\n", " \t\n"), format)
+    assert (again.inputs, again.outputs, again.voters) == (("a b",), ("y",), ("y",))
+
+
 @pytest.mark.parametrize("format", FORMATS)
 def test_names_stay_names(format):
     names = ["1GAT(0)", "a b", "module", "x#y", "é→", "a\\", "p=q", "100%", 'q"', "$x", "a[3]", "endmodule;//"]
@@ -217,6 +224,8 @@ def test_names_stay_names(format):
         ("json", '{"name": "a package"}', "1: this is not a netlist"),
         ("json", '{"modules": {"m": {"cells": {\n"u": {"type": "$mul"}}}}}', r"2: \$mul is not a gate.*yosys"),
         ("json", '{"modules": {"m": {"cells": {\n"u": {"type": "$_AND_"}}}}}', "2: cannot read the"),
+        ("json", '{"modules": {"m": {"netnames": {\n"a": {"bits": [null]}}}}}', "2: 'a' .* a bit is .* not null"),
+        ("json", '{"modules": {"m": {"ports": {\n"a": {"bits": [2], "direction": "in"}}}}}', "2: 'a' .* a direction"),
         ("bench", "INPUT(a)\nOUTPUT(y)\ny = LUT 0x1ff ( a )", "3: the table does not fit"),
     ],
     ids=lambda value: value[-30:],

@@ -112,6 +112,7 @@ def test_the_liberty_syntax():
             "2: cell 'a': cannot read the function",
         ),
         (liberty, "library(x) {\ncell(a) {", "2: syntax error"),
+        (liberty, "library(x) { cell(a) { timing() {" + "/* a */ // b\n" * 60, "60: syntax error"),
         (liberty, "", "1: there is no 'library"),
         (genlib, "GATE a 1 O=!a;\nGATE a 1 O=a;", "2: gate 'a': it is defined twice"),
         (genlib, "GATE a 1 O=!a; PIN * INV 1", "1: syntax error"),

@@ -18,6 +18,8 @@ Steps = Generator[Any, Any, Value]  # yields the steps of what it needs, and is 
 AND, OR, XOR = GateType.AND, GateType.OR, GateType.XOR
 
 MAX_BITS = 50_000_000  # in all of one module's expressions
+MAX_NUMBER_BITS = 4096  # for arithmetic on constants
+MAX_COMPARISONS = 100  # in one run, as in a == b == c
 
 _BITWISE = {"all_of": AND, "any_of": OR, "odd_of": XOR}
 _REDUCING = {"&": AND, "|": OR, "^": XOR}
@@ -190,6 +192,8 @@ class Evaluator:
         return bits + [bits[-1] if signed and bits else ZERO] * (width - len(bits))
 
     def _run(self, node: Node, width: int, signed: bool) -> Steps[list[Term]]:
+        if node.kind not in _BITWISE and width > MAX_NUMBER_BITS:
+            raise self._error(f"arithmetic is wider than the limit of {MAX_NUMBER_BITS:,} bits", node)
         if node.kind == "power":  # an exponent has a width and sign of its own
             value = self._number((yield self._bits(node.parts[0], width, signed)), signed, "'**'", node)
             for exponent in node.parts[2::2]:
@@ -207,7 +211,7 @@ class Evaluator:
             return [self._invert(bit) if inverted else bit for bit in columns]
         value, *rest = (self._number(each, signed, f"'{signs[0]}'", node) for each in operands)
         for sign, other in zip(signs, rest, strict=True):
-            value = _ARITHMETIC[sign](value, other)
+            value = self._number(_bits_of(_ARITHMETIC[sign](value, other), width), signed, sign, node)
         return _bits_of(value, width)
 
     def _system_call(self, node: Node) -> Steps[list[Term]]:
@@ -229,6 +233,8 @@ class Evaluator:
         return [reduced if sign in _REDUCING else self._invert(reduced)]
 
     def _comparison(self, node: Node) -> Steps[Term]:
+        if len(node.parts) > 2 * MAX_COMPARISONS + 1:
+            raise self._error(f"more than {MAX_COMPARISONS} comparisons follow one another", node)
         *rest, sign, right = node.parts
         left = rest[0] if len(rest) == 1 else Node(node.kind, rest, node.line)
         sizes = [(yield self._size(left)), (yield self._size(right))]

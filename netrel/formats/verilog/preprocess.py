@@ -10,11 +10,13 @@ from netrel.model.errors import InputError
 MAX_NESTING = 64
 MAX_EXPANSION = 1 << 26  # characters that macros and includes may add
 MAX_USES = 1_000_000
+MAX_INNER_USES = 10_000  # of other macros, from one use of a macro
 
 _STRING = r'"(?:[^"\\\n]|\\.)*"'
 _PIECE = re.compile(
     rf"(?P<kept>\\\S+|{_STRING})|(?P<comment>//[^\n]*|/\*[\s\S]*?\*/)"
-    rf'|(?P<attribute>\(\*(?!\s*\))(?:[^*"]|\*(?!\))|{_STRING})*+\*\))|`(?P<directive>\w+)|(?P<unclosed>/\*)'
+    rf'|(?P<attribute>\(\*(?!\s*\))(?:[^*"]|\*(?!\))|{_STRING})*+\*\))|`(?P<directive>\w+)|'
+    r"(?P<unclosed>/\*|\(\*(?!\s*\)))"
 )
 _USEFUL_ATTRIBUTE = re.compile(
     r"\b(?:(top|blackbox|black_box|syn_black_box)\b(?!\s*=\s*(?:\d+'\w)?0+\b)|(init\s*=\s*[\w']+))"
@@ -32,7 +34,7 @@ _WITHOUT_EFFECT = re.compile(
     r"(?:end)?celldefine|resetall|nounconnected_drive|end_keywords|delay_mode_\w+|\w+_faults|\w+able_portfaults|(?:end)?protect"
 )
 _BOUNDARY = re.compile(
-    rf"\\\S+|{_STRING}|(?<![\w$])(?:(specify\b[\s\S]*?\bendspecify)|((?:macro)?module|endmodule|primitive|endprimitive))(?![\w$])"
+    rf"\\\S+|{_STRING}|(?<![\w$])(?:(specify\b[\s\S]*?(?:\bendspecify|\Z))|((?:macro)?module|endmodule|primitive|endprimitive))(?![\w$])"
 )
 _AFTER_MODULE = re.compile(r"(?:\s*:\s*(?:\\\S+|[\w$]+))?(?:\s*;)*")  # SystemVerilog's label, or a stray semicolon
 _MODULE_NAME = re.compile(r"\s*(?:\\(\S+)|([A-Za-z_][\w$]*))")
@@ -49,7 +51,8 @@ class _Preprocessor:
     def __init__(self, file: str) -> None:
         self._file = file
         self._macros: dict[str, tuple[list[str], str]] = {"SYNTHESIS": ([], "1")}
-        self._added = self._uses = 0
+        self._added = self._uses = self._inner_uses = 0
+        self._open_macros = 0
 
     def run(self, text: str, folder: str, depth: int = 0, outer_line: int | None = None) -> str:
         pieces: list[str] = []
@@ -73,7 +76,7 @@ class _Preprocessor:
             pieces.append(before if active else _blank(before))
             position, word, kept = match.end(), match["directive"], ""
             if match["unclosed"]:
-                raise error("this comment is never closed")
+                raise error(f"this {'comment' if match[0] == '/*' else 'attribute'} is never closed")
             if active and (word == "protected" or (word == "pragma" and _ENCRYPTED.match(text, position))):
                 raise error("what follows is encrypted; remove its module, and name that with --black-box")
             if match["kept"] and active:
@@ -85,6 +88,8 @@ class _Preprocessor:
             elif word in ("ifdef", "ifndef", "elsif", "else", "endif"):
                 if word.startswith("if"):
                     conditions.append([False, False])
+                    if len(conditions) > MAX_NESTING:
+                        raise error(f"`ifdef nests more than {MAX_NESTING} deep")
                 elif not conditions:
                     raise error(f"`{word} has no `ifdef")
                 if word == "endif":
@@ -131,11 +136,17 @@ class _Preprocessor:
             values = dict(zip(names, re.findall(r"(?:[^,({]|\([^)]*\)|\{[^}]*\})+", found[1]), strict=False))
             body = re.sub(r"\w+", lambda each: values.get(each[0], each[0]), body)
         self._added, self._uses = self._added + len(body), self._uses + 1
-        if self._added > MAX_EXPANSION or self._uses > MAX_USES:
+        self._inner_uses = self._inner_uses + 1 if self._open_macros else 0
+        if self._uses > MAX_USES or self._inner_uses > MAX_INNER_USES:
+            limits = f"{MAX_USES:,} uses in all, or {MAX_INNER_USES:,} inside one"
+            raise InputError(f"macros expand past the limit of {limits}", self._file, line)
+        if self._added > MAX_EXPANSION:
             raise InputError(
                 f"macros and includes expand past the limit of {MAX_EXPANSION:,} characters", self._file, line
             )
+        self._open_macros += word != "include"
         expanded = self.run(body, folder, depth + 1, line).replace("\n", " ").strip()
+        self._open_macros -= word != "include"
         return expanded + " " * ("\\" in expanded), found.end() if found else start
 
 
@@ -166,6 +177,8 @@ def modules_of(text: str, file: str) -> list[ModuleText]:
 
     for match in (each for each in _BOUNDARY.finditer(text) if each.lastindex):
         if match[1]:  # timing only
+            if not match[1].endswith("endspecify"):
+                raise error("this 'specify' has no 'endspecify'", match.start())
             pieces += [text[start : match.start()], _blank(match[0])]
             start = match.end()
         elif match[2].startswith("end") != bool(opening):

@@ -100,13 +100,12 @@ def parse(module: ModuleText, file: str) -> Node:
         tree: Node = grammar.parse("verilog", _Nodes, text, file)
     except InputError as error:
         # A syntax error in or after such a construct is far more likely RTL than a slip.
-        words = [(text.count("\n", 0, each.start()) + 1, each[1]) for each in _ONLY_IN_RTL.finditer(text) if each[1]][
-            :5000
-        ]
-        if earlier := [(line, word) for line, word in words if line <= (error.line or 0)]:
-            line, word = next((each for each in earlier[::-1] if not each[1].startswith("case")), earlier[-1])
-            raise rtl_error(f"this '{word}'", module.name, file, line) from None
-        if error.line and _ARRAY.match(text.split("\n")[error.line - 1]):
-            raise rtl_error("this array", module.name, file, error.line) from None
+        lines = text.split("\n")[: error.line or 0]
+        if lines and _ARRAY.match(lines[-1]):
+            raise rtl_error("this array", module.name, file, len(lines)) from None
+        before = "\n".join(lines)
+        if words := [each for each in _ONLY_IN_RTL.finditer(before) if each[1]]:
+            word = next((each for each in words[::-1] if not each[1].startswith("case")), words[-1])
+            raise rtl_error(f"this '{word[1]}'", module.name, file, before.count("\n", 0, word.start()) + 1) from None
         raise
     return tree
