@@ -7,7 +7,7 @@ BIN := $(VENV)/bin
 PYEDA_CFLAGS := -std=gnu17 -Wno-incompatible-pointer-types -Wno-incompatible-function-pointer-types
 INSTALL := CFLAGS="$(CFLAGS) $(PYEDA_CFLAGS)" $(BIN)/python -m pip install --quiet --disable-pip-version-check
 
-.PHONY: demo test lint clean
+.PHONY: demo test lint benchmarks clean
 
 demo: $(VENV)/.demo
 	@mkdir -p build/demo
@@ -25,6 +25,9 @@ lint: $(VENV)/.lint
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+benchmarks: $(VENV)/.demo
+	$(BIN)/python -m benchmarks $(BENCHMARKS)
 
 clean:
 	rm -rf $(VENV) build dist

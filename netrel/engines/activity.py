@@ -5,7 +5,8 @@ from collections import deque
 from collections.abc import Hashable
 from typing import Any, Literal, get_args
 
-from netrel.engines.bdd import Manager, bdd_activities
+from netrel.engines.bdd import bdd_activities
+from netrel.engines.bdd_manager import Manager
 from netrel.engines.circuit import Floats
 from netrel.engines.question import Activities, Question, Sampling
 from netrel.engines.work import WorkMeter
@@ -17,7 +18,7 @@ ENGINES: tuple[str, ...] = get_args(Engine)
 # A unit of work is about one BDD node made by CUDD, or 0.1 microseconds.
 PYEDA_TRIAL_WORK = 4e6
 AUTO_WORK = 3.5e7
-FULL_WORK = 2e9
+FULL_WORK = 5e9
 AUTO_MEMORY = 1 << 28
 FULL_MEMORY = 1 << 32
 PYEDA_TRIAL_NODES = 200  # inputs and gates
@@ -46,14 +47,14 @@ def require(package: str) -> None:
         raise InputError(f"{_HOW_TO_GET[package]}; or use the engine 'auto'")
 
 
-def bdd_manager(package: str, variables: int, work: float, memory: int) -> Manager[Any]:
+def bdd_manager(package: str, variables: int, meter: WorkMeter, memory: int) -> Manager[Any]:
     if package == "pyeda":
         from netrel.engines.bdd_pyeda import PyedaManager
 
-        return PyedaManager(variables, WorkMeter(work))
+        return PyedaManager(variables, meter)
     from netrel.engines.bdd_cudd import CuddManager
 
-    return CuddManager(variables, WorkMeter(work), memory)
+    return CuddManager(variables, meter, memory)
 
 
 def find_activities(question: Question, engine: str, sampling: Sampling) -> tuple[Activities, list[str]]:
@@ -113,7 +114,7 @@ def _attempt(question: Question, package: str, work: float) -> Activities | None
 
 
 def _insist(question: Question, package: str) -> Activities:
-    value = _with_bdds(question, package, FULL_WORK / 3 if package == "pyeda" else FULL_WORK, FULL_MEMORY)
+    value = _with_bdds(question, package, FULL_WORK / 8 if package == "pyeda" else FULL_WORK, FULL_MEMORY)
     if isinstance(value, str):
         others = "'cudd' or 'sample'" if package == "pyeda" else "'sample'"
         raise BudgetError(f"no exact answer from {package}: {value}; use the engine {others}")
@@ -126,7 +127,8 @@ def _with_bdds(question: Question, package: str, work: float, memory: int) -> Fl
     Not the exception itself: its traceback would keep BDD nodes alive, and dd complains if the garbage
     collector then frees their manager first.
     """
+    meter = WorkMeter(work)
     try:
-        return bdd_activities(question, bdd_manager(package, len(question.circuit.inputs), work, memory))
+        return bdd_activities(question, lambda: bdd_manager(package, len(question.circuit.inputs), meter, memory))
     except BudgetError as error:
         return str(error)

@@ -3,39 +3,21 @@
 import heapq
 from collections import deque
 from collections.abc import Callable, Hashable
-from typing import Any, Protocol, TypeVar
+from functools import reduce
+from typing import Any
 
 import numpy as np
 
-from netrel.engines.circuit import INPUT, Algebra, Circuit, Floats, evaluate
+from netrel.engines.bdd_manager import Function, Manager
+from netrel.engines.bdd_order import fault_free
+from netrel.engines.circuit import INPUT, Circuit, Floats, evaluate
 from netrel.engines.question import Question
-from netrel.engines.work import WorkMeter
 from netrel.model.progress import stage
 
-Function = TypeVar("Function")
 Chance = float | Floats  # one probability, or one for each listed vector
 
 
-class Manager(Algebra[Function], Protocol):
-    """A BDD package with variables 0, 1, ... that charges its work to a meter."""
-
-    meter: WorkMeter
-
-    def variable(self, index: int) -> Function: ...
-
-    def identity(self, function: Function) -> Hashable:
-        """Equal for equal functions, for as long as the function is alive."""
-
-    def branches(self, function: Function) -> tuple[int, Function, Function]:
-        """The top variable and the cofactors where it is 0 and 1."""
-
-    def share_of_ones(self, function: Function) -> float | None:
-        """The probability under uniform inputs, if the package has a quick way to find it."""
-
-    def tidy(self, functions: list[Function], last: bool) -> None:
-        """Called as the fault-free functions grow: the moments at which variables may be reordered."""
-
-
+_FEW_FUNCTIONS = 24  # weighing so few would cost more than their order can save
 _WORK_PER_WEIGHED_NODE = 25  # a step in Python, against one in C
 
 
@@ -59,10 +41,10 @@ def probability(manager: Manager[Function], function: Function, chances: list[An
     return known[identity(function)]
 
 
-def bdd_activities(question: Question, manager: Manager[Function]) -> Floats:
+def bdd_activities(question: Question, new_manager: Callable[[], Manager[Function]]) -> Floats:
     """Stuck-at-0 shows where a node is 1 and inverting it changes an output; stuck-at-1 where it is 0."""
     circuit = question.circuit
-    good = _fault_free(circuit, manager)
+    manager, good = fault_free(circuit, new_manager)
     weigh = _weigher(question, manager)
     site_of = {int(node): site for site, node in enumerate(question.sites)}
     activities = np.zeros((len(site_of), 2))
@@ -105,19 +87,6 @@ def _dominators(circuit: Circuit, observed: set[int]) -> list[int]:
     return dominators
 
 
-def _fault_free(circuit: Circuit, manager: Manager[Function]) -> list[Function]:
-    variable_of = {node: index for index, node in enumerate(circuit.inputs.values())}
-    good: list[Function] = []
-    for node, op in enumerate(circuit.ops):
-        if op == INPUT:
-            good.append(manager.variable(variable_of[node]))
-        else:
-            good.append(evaluate(manager, op, circuit.inverted[node], [good[pin] for pin in circuit.fanins[node]]))
-            manager.tidy(good, last=False)
-    manager.tidy(good, last=True)
-    return good
-
-
 def _visibility(
     circuit: Circuit,
     manager: Manager[Function],
@@ -133,7 +102,7 @@ def _visibility(
     changed = {origin: manager.negate(good[origin])}
     pending = list(circuit.fanouts[origin])
     queued = set(pending)
-    shown = manager.zero
+    ways: list[Function] = []
     while pending:
         node = heapq.heappop(pending)
         operands = [changed.get(pin, good[pin]) for pin in circuit.fanins[node]]
@@ -141,18 +110,27 @@ def _visibility(
         if value == good[node]:
             continue
         if not pending and node in visible:
-            return manager.disjoin(shown, manager.conjoin(manager.differ(value, good[node]), visible[node]))
+            ways.append(manager.conjoin(manager.differ(value, good[node]), visible[node]))
+            break
         if node in observed:
-            shown = manager.disjoin(shown, manager.differ(value, good[node]))
-            if shown == manager.one:
-                break
+            ways.append(manager.differ(value, good[node]))
+            if ways[-1] == manager.one:
+                return manager.one
             continue  # wherever it differs, the inversion has shown already
         changed[node] = value
         for reader in circuit.fanouts[node]:
             if reader not in queued:
                 queued.add(reader)
                 heapq.heappush(pending, reader)
-    return shown
+    return _union(manager, ways)
+
+
+def _union(manager: Manager[Function], functions: list[Function]) -> Function:
+    """Likeliest first. These absorb the rare ones, whose union alone can be far larger than the whole."""
+    functions = list({manager.identity(each): each for each in functions}.values())
+    if len(functions) > _FEW_FUNCTIONS:
+        functions.sort(key=lambda each: -(manager.share_of_ones(each) or 0))
+    return reduce(manager.disjoin, functions) if functions else manager.zero
 
 
 def _weigher(question: Question, manager: Manager[Function]) -> Callable[[Function], float]:

@@ -1,7 +1,7 @@
 """BDDs in CUDD, through dd."""
 
 import operator
-from collections.abc import Callable
+from collections.abc import Callable, Collection
 from typing import Any
 
 from dd import cudd
@@ -14,6 +14,7 @@ _MAX_COUNTED_VARIABLES = 1000  # CUDD counts minterms in a double
 _WORK_PER_CALL = 10
 _NODES_IN_CACHE = 50_000  # a node costs more once the BDDs outgrow the processor's cache
 _FIRST_SIFT = 2000
+_SAMPLED_CALLS = 5
 
 
 class CuddManager:
@@ -23,6 +24,8 @@ class CuddManager:
     give the same answer on every run, variables are sifted only between gates, and only while building.
     """
 
+    reorders = True
+
     def __init__(self, variables: int, meter: WorkMeter, memory: int) -> None:
         if variables > MAX_VARIABLES:
             raise BudgetError(f"BDDs are limited to {MAX_VARIABLES:,} inputs")
@@ -31,7 +34,10 @@ class CuddManager:
         self._bdd.configure(reordering=False, max_memory=memory)
         self._bdd.declare(*(f"v{index}" for index in range(variables)))
         self._variables = variables
-        self._next_count = self._next_sift = _FIRST_SIFT
+        self._next_count: float = _FIRST_SIFT
+        self._next_sift = _FIRST_SIFT
+        self._calls = self._size = 0
+        self._is_frozen = False
         self.zero = self._bdd.false
         self.one = self._bdd.true
 
@@ -39,7 +45,11 @@ class CuddManager:
         return self._bdd.var(f"v{index}")
 
     def _charge(self, function: Any) -> None:
-        size = len(function)
+        # Measuring a result costs a third as much as making it, so once the order is frozen large ones are sampled.
+        self._calls += 1
+        if not self._is_frozen or self._size < _FIRST_SIFT or self._calls % _SAMPLED_CALLS == 0:
+            self._size = len(function)
+        size = self._size
         self.meter.spend(_WORK_PER_CALL + size * min(1 + 4 * size / _NODES_IN_CACHE, 4))
 
     def _apply(self, operation: Callable[[Any, Any], Any], left: Any, right: Any) -> Any:
@@ -78,13 +88,18 @@ class CuddManager:
         self._charge(function)
         return float(self._bdd.count(function, self._variables) / 2.0**self._variables)
 
-    def tidy(self, functions: list[Any], last: bool) -> None:
+    def size(self, functions: Collection[Any]) -> int:
+        return int(cudd.count_nodes(list(functions)))
+
+    def tidy(self, functions: Collection[Any], last: bool) -> int:
+        self._is_frozen = last
         if self.meter.spent < self._next_count and not last:
-            return
-        nodes = cudd.count_nodes(functions)
-        if nodes >= (_FIRST_SIFT if last else self._next_sift):
+            return 0
+        nodes = self.size(functions)
+        if sifts := nodes >= (_FIRST_SIFT if last else self._next_sift):
             self.meter.spend(nodes * min(self._variables, 100) * (1 + nodes / _NODES_IN_CACHE))
             cudd.reorder(self._bdd)
-            nodes = cudd.count_nodes(functions)
+            nodes = self.size(functions)
             self._next_sift = max(_FIRST_SIFT, 2 * nodes)
         self._next_count = self.meter.spent + max(nodes / 2, len(functions), _FIRST_SIFT)
+        return nodes * sifts

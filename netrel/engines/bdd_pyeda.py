@@ -1,5 +1,6 @@
 """BDDs in pyeda, for small circuits."""
 
+from collections.abc import Collection
 from typing import Any
 
 from pyeda.boolalg import bdd
@@ -16,6 +17,8 @@ class PyedaManager:
 
     The cost of each call is therefore worked out first, which is cheap, and charged before it is made.
     """
+
+    reorders = False
 
     def __init__(self, variables: int, meter: WorkMeter) -> None:
         if variables > MAX_VARIABLES:
@@ -80,5 +83,8 @@ class PyedaManager:
     def share_of_ones(self, function: Any) -> None:
         return None
 
-    def tidy(self, functions: list[Any], last: bool) -> None:
-        """pyeda cannot reorder."""
+    def size(self, functions: Collection[Any]) -> int:
+        return len({node for function in functions for node in function.dfs_postorder()})
+
+    def tidy(self, functions: Collection[Any], last: bool) -> int:
+        return 0

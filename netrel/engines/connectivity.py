@@ -7,7 +7,7 @@ from typing import TypeVar
 
 import numpy as np
 
-from netrel.engines.bdd import Manager
+from netrel.engines.bdd_manager import Manager
 from netrel.engines.circuit import Algebra
 from netrel.engines.diagram import Diagram
 from netrel.engines.frontier_order import Edge, edge_order

@@ -13,6 +13,7 @@ from netrel.engines.connectivity import bdd_diagram
 from netrel.engines.diagram import CLOSED, OPEN, Diagram
 from netrel.engines.frontier_order import Edge
 from netrel.engines.reduction import MODULE, SERIES, reduce_network, unreduced
+from netrel.engines.work import WorkMeter
 from netrel.model.errors import BudgetError, InputError
 
 ENGINES = ("auto", "exact", "pyeda", "cudd", "sweep")
@@ -57,7 +58,7 @@ class TwoTerminal:
         if self.engine == "sweep":
             return (_cached_sweep if len(frame) <= _CACHED_EDGES else _sweep)(tuple(frame))
         try:
-            return bdd_diagram(frame, bdd_manager(self.engine, len(frame), _BDD_WORK, _BDD_MEMORY))
+            return bdd_diagram(frame, bdd_manager(self.engine, len(frame), WorkMeter(_BDD_WORK), _BDD_MEMORY))
         except BudgetError as error:
             reason = str(error)  # raised afresh, since this traceback would keep the BDD's nodes alive
         raise BudgetError(f"no exact answer from {self.engine}: {reason}; use the engine 'sweep'")

@@ -57,6 +57,10 @@ def renamed(netlist: Netlist, rename: Callable[[str], str]) -> Netlist:
         rewired(gate, rename(net), each(gate.inputs), gate.instance and rename(gate.instance))
         for net, gate in netlist.gates.items()
     ]
+    gates = [
+        replace(gate, supplies=tuple((pin, rename(net)) for pin, net in gate.supplies)) if gate.supplies else gate
+        for gate in gates
+    ]
     return Netlist(
         each(netlist.inputs),
         each(netlist.outputs),

@@ -8,11 +8,12 @@ from itertools import permutations
 import numpy as np
 
 from netrel.engines.activity import bdd_manager, is_available, require
-from netrel.engines.bdd import Manager
+from netrel.engines.bdd_manager import Manager
 from netrel.engines.circuit import PRIMITIVES, evaluate
 from netrel.engines.connectivity import layered
 from netrel.engines.counting import power_coefficients, true_counts
 from netrel.engines.diagram import Diagram
+from netrel.engines.work import WorkMeter
 from netrel.model.errors import BudgetError
 from netrel.model.function import AND, OR, columns, evaluate_bits
 from netrel.model.probability import complement
@@ -107,7 +108,7 @@ class Trips:
         """A variable is 1 where its channel fails, and the outcome where the scheme does."""
         require(self.engine)
         try:
-            trips = _diagram(self.scheme, bdd_manager(self.engine, len(self.channels), _WORK, _MEMORY))
+            trips = _diagram(self.scheme, bdd_manager(self.engine, len(self.channels), WorkMeter(_WORK), _MEMORY))
             return trips, trips.turned_over()
         except BudgetError as error:
             reason = str(error)  # raised afresh, since this traceback would keep the BDD's nodes alive

@@ -18,7 +18,7 @@ from netrel.views.scene import Element, Legend, Path, Scene, Text, box, circle, 
 
 NOTE = "A link's width shows its number of wires, and its dot the reading end. Light links are left out."
 
-_REGIONS, _BANDS, _MODULES, _LINKS = 6, 6, 12, 34
+_REGIONS, _BANDS, _MODULES, _LINKS = 6, 6, 12, 28
 
 
 def _plain_boxes(netlist: Netlist) -> dict[str, str]:
@@ -68,7 +68,9 @@ def overview(analysis: Analysis, triplicated: Collection[str] = ()) -> Scene:
         (box_of.get(pin, "inputs"), box_of[net]) for net, gate in netlist.gates.items() for pin in gate.inputs
     )
     wires.update((box_of.get(net, "inputs"), "outputs") for net in netlist.outputs)
-    links = [(ends, count) for ends, count in wires.most_common() if ends[0] != ends[1]][:_LINKS]
+    between = [(ends, count) for ends, count in wires.most_common() if ends[0] != ends[1]]
+    heaviest = {name: link for link in reversed(between) for name in link[0]}  # so that no box floats free
+    links = list(dict.fromkeys([*between[:_LINKS], *heaviest.values()]))
     ids = {name: f"b{index}" for index, name in enumerate(dict.fromkeys(["inputs", *sizes, "outputs"]))}
     dot = graphviz.Digraph(
         graph_attr={"rankdir": "LR", "ranksep": "0.5"}, node_attr={"shape": "box", "fixedsize": "true"}

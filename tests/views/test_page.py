@@ -35,7 +35,7 @@ def browser():
     quiet = "gpu quic background-networking component-update sync dev-shm-usage"
     for flag in ("headless", "no-first-run", "window-size=1200,900", *(f"disable-{each}" for each in quiet.split())):
         options.add_argument(f"--{flag}")
-    if os.geteuid() == 0:  # Chromium does not start as root with its sandbox
+    if hasattr(os, "geteuid") and os.geteuid() == 0:  # Chromium does not start as root with its sandbox
         options.add_argument("--no-sandbox")
     options.set_capability("goog:loggingPrefs", {"browser": "ALL", "performance": "ALL"})
     with webdriver.Chrome(options, webdriver.ChromeService(programs[1])) as driver:

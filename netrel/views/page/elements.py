@@ -52,7 +52,7 @@ def gate_table(analysis: Analysis, triplicated: Collection[str] | None, with_wir
     note = (
         "Activities are exact."
         if analysis.exact
-        else "Activities are sampled, and ± is half the wider of their 99% intervals."
+        else "Activities are sampled: ± is half the wider 99% interval, and a fault never seen stands at its bound."
     )
     note += " They are those before hardening." * (triplicated is not None)
     note += f" Only the {_MOST_ROWS:,} largest contributions are listed." * (len(netlist.elements) > _MOST_ROWS)

@@ -11,6 +11,11 @@ function svgElement(parent, tag, attributes) {
   return element;
 }
 
+function ring(group, parent) {
+  const { x, y, width, height } = group.getBBox();
+  return svgElement(parent, "rect", { x: x - 3, y: y - 3, width: width + 6, height: height + 6, rx: 5, class: "marker" });
+}
+
 class Viewer {
   constructor(figure) {
     this.figure = figure;
@@ -72,11 +77,7 @@ class Viewer {
     for (const marker of this.svg.querySelectorAll(".marker")) marker.remove();
     const found = [...this.svg.querySelectorAll("g[data-names]")].filter((group) =>
       group.dataset.names.split("\n").includes(name));
-    const markers = found.map((group) => {
-      const { x, y, width, height } = group.getBBox();
-      const frame = { x: x - 3, y: y - 3, width: width + 6, height: height + 6, rx: 5, class: "marker" };
-      return svgElement(group.parentNode, "rect", frame).getBoundingClientRect();
-    });
+    const markers = found.map((group) => ring(group, group.parentNode).getBoundingClientRect());
     if (!markers.length) return false;
     const corner = (pick, across, down) =>
       this.pointAt({ clientX: pick(...markers.map((each) => each[across])), clientY: pick(...markers.map((each) => each[down])) });
@@ -117,10 +118,10 @@ class Neighbours {
       this.drawGate(svg, item, x, y);
     }));
     this.drawGate(svg, row, 380, height / 2);
-    svgElement(svg, "rect", { x: 345, y: height / 2 - 20, width: 70, height: 48, rx: 5, class: "marker" });
     this.figure.querySelector("figcaption").textContent =
       `${this.data.rows[row][0]} in the original netlist, between what it reads and what reads it. Click a gate to move on.`;
     this.figure.hidden = false;
+    ring(svg.lastChild, svg.lastChild);
   }
 
   drawGate(svg, item, x, y) {
