@@ -74,7 +74,7 @@ def area() -> Iterator[Row]:
 
 def hardening() -> Iterator[Row]:
     yield "Design", "Elements", "Added area", "Its bound", "Time"
-    ibex, library = (next((CORPUS / "mapped").glob(pattern)) for pattern in ("ibex_yosys.v*", "sky130*.lib*"))
+    ibex, library = (next((CORPUS / "mapped").rglob(pattern)) for pattern in ("ibex_yosys.v*", "sky130*.lib*"))
     for file, out, flags in ((B18, "b18.bench", ()), (ibex, "ibex.v", ("--liberty", library))):
         seconds, record = command("harden", file, "--reduce", 10, "-o", WORK / out, *flags)
         shares = (f"{record['area'][key] / record['area']['before']:.1%}" for key in ("added", "added_lower_bound"))

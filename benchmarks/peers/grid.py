@@ -17,6 +17,6 @@ else:
     from graphillion import GraphSet
 
     start = time.perf_counter()
-    GraphSet.set_universe(edges)
+    GraphSet.set_universe(edges, traversal="bfs", source="s")
     h = GraphSet.reliability(dict.fromkeys(edges, 0.9), ["s", "t"])
 print(json.dumps({"h": float(h), "seconds": time.perf_counter() - start}))

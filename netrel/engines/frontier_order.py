@@ -17,7 +17,7 @@ _GROWTH = 3.2  # states multiply by about this for each node on the frontier
 _TERMINAL_SHARE = 0.5  # a terminal that has been touched marks a group, which costs less than a node does
 _HOPELESS = 18
 _SLACK = 5  # places by which a search may stray from its guide
-_STATES_PER_SEARCH_STEP = 300  # a step of this search costs as much as sweeping so many states
+_STATES_PER_SEARCH_STEP = 8000  # a step of this search costs as much as so many estimated states, which run high
 _MAX_SEARCH_STEPS = 300_000
 
 
