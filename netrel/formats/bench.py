@@ -16,6 +16,7 @@ from netrel.model.gate_type import PLAIN_TYPES, GateType, type_named
 from netrel.model.netlist import Netlist, Source
 
 _UNWRITABLE = re.compile(r"[\s=(),#\x00-\x1f\x7f-\x9f\ufeff]")
+_PLAIN_GATE = re.compile(r"([^=]+)=([^(]+)\(([^)]+)\)\n")
 _CONSTANTS = {GateType.CONST0: "gnd", GateType.CONST1: "vdd"}
 _COMPOUND = (GateType.VOTER, GateType.MAJ, GateType.MUX, GateType.CELL)
 
@@ -28,8 +29,8 @@ class _Statement(NamedTuple):
 
 
 class _Statements(Transformer[Token, list[_Statement]]):
-    def start(self, children: list[_Statement]) -> list[_Statement]:
-        return children
+    def start(self, children: list[Any]) -> list[_Statement]:
+        return [each for child in children for each in (child if isinstance(child, list) else [child])]
 
     def port(self, children: list[Any]) -> _Statement:
         return _Statement(children[0].line, str(children[0]), str(children[1]), None)
@@ -39,10 +40,9 @@ class _Statements(Transformer[Token, list[_Statement]]):
 
     constant = gate
 
-    def plain_gate(self, children: list[Any]) -> _Statement:
-        net, _, call = children[0].replace(" ", "").partition("=")
-        word, _, pins = call[:-2].partition("(")
-        return _Statement(children[0].line, word, net, tuple(pins.split(",")))
+    def plain_gates(self, children: list[Any]) -> list[_Statement]:
+        parts = enumerate(_PLAIN_GATE.findall(children[0].replace(" ", "")), children[0].line)
+        return [_Statement(line, word, net, tuple(pins.split(","))) for line, (net, word, pins) in parts]
 
 
 def loads(text: str, file: str, name: str) -> Netlist:
