@@ -41,7 +41,11 @@ def verify(original: Netlist, hardened: Netlist, conditions: Conditions, runs: i
         is_added_voter = hardened.gates[net].type is GateType.VOTER and name not in original.voters
         if name in original.gates and not is_added_voter:
             verdicts.setdefault(name, set()).add(shows.get(net, False))
-    controls = reduce_netlist(original).controls.untouched
+    reduction = reduce_netlist(original)
+    controls = reduction.controls.untouched
+    # Synthesis sweeps away what nothing reads, such as a flip-flop's unused QN. No redundancy goes with it.
+    for net in set(original.elements).difference(verdicts, reduction.live, reduction.protected):
+        verdicts[net] = {False}
     masked = {
         net for net, each in verdicts.items() if equivalence.equivalent and each == {False} and net not in controls
     }

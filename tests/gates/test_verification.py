@@ -90,6 +90,12 @@ def test_sat_finds_exactly_the_elements_that_cannot_show(netlist):
     assert result.undecided == ()
 
 
+def test_dead_logic_that_was_swept_away_is_masked_but_live_logic_is_not():
+    original = nrl("input a, b; output y; dead = a & b; inner = ~a; y = inner | b")
+    result = netrel.verify(original, nrl("input a, b; output y; other = ~a; y = other | b"))
+    assert (result.masked, result.undecided) == (("dead",), ("inner",))
+
+
 def test_a_fault_that_simulation_misses_is_not_called_masked(monkeypatch):
     monkeypatch.setattr("netrel.gates.verification._SMALL", 0)
     netlist = nrl("input a, x[1:40]; output y; rare = ~a; idle = ~a; y = rare & and(x[1:40]) | idle & a & ~a")
