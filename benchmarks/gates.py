@@ -73,12 +73,12 @@ def area() -> Iterator[Row]:
 
 
 def hardening() -> Iterator[Row]:
-    yield "Design", "Elements", "Added area", "Its bound", "Time"
+    yield "Design", "Triplicated", "Added area", "Its bound", "Time"
     ibex, library = (next((CORPUS / "mapped").rglob(pattern)) for pattern in ("ibex_yosys.v*", "sky130*.lib*"))
     for file, out, flags in ((B18, "b18.bench", ()), (ibex, "ibex.v", ("--liberty", library))):
         seconds, record = command("harden", file, "--reduce", 10, "-o", WORK / out, *flags)
         shares = (f"{record['area'][key] / record['area']['before']:.1%}" for key in ("added", "added_lower_bound"))
-        yield file.name.partition(".")[0], f"{record['gates'] + record['flip_flops']:,}", *shares, in_seconds(seconds)
+        yield file.name.partition(".")[0], f"{len(record['triplicated']):,}", *shares, in_seconds(seconds)
 
 
 def scale() -> Iterator[Row]:
