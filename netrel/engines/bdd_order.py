@@ -4,6 +4,7 @@ from collections.abc import Callable, Mapping
 
 from netrel.engines.bdd_manager import Function, Manager
 from netrel.engines.circuit import INPUT, Circuit, evaluate
+from netrel.model.progress import stage
 
 _NODES_WORTH_A_SECOND_ORDER = 45_000
 
@@ -23,14 +24,18 @@ def fault_free(
     if manager.reorders:
         alive: dict[int, Function] = {}
         observed, last_readers = set(circuit.observed), [max(readers, default=0) for readers in circuit.fanouts]
-        for node, pins in enumerate(circuit.fanins):
-            alive[node] = build(manager, node, alive)
-            for pin in {pin for pin in pins if last_readers[pin] == node and pin not in observed}:
-                del alive[pin]
-            manager.tidy(alive.values(), last=node == len(circuit) - 1)
+        with stage("Ordering the BDD variables", len(circuit)) as advance:
+            for node, pins in enumerate(circuit.fanins):
+                alive[node] = build(manager, node, alive)
+                for pin in {pin for pin in pins if last_readers[pin] == node and pin not in observed}:
+                    del alive[pin]
+                manager.tidy(alive.values(), last=node == len(circuit) - 1)
+                advance(1)
     good: list[Function] = []
-    for node in range(len(circuit)):
-        good.append(build(manager, node, good))
+    with stage("Building BDDs", len(circuit)) as advance:
+        for node in range(len(circuit)):
+            good.append(build(manager, node, good))
+            advance(1)
     if not manager.reorders or manager.size(good) < _NODES_WORTH_A_SECOND_ORDER:
         return manager, good
 
