@@ -94,7 +94,7 @@ def vote(
     design = design or (scheme is None and limits != (None, None))
     if not (standard or design or staged) if scheme is None else design:
         raise InputError("give a scheme such as 2oo3 or 'A*B + C*D', or else one of --list, --design and --staged")
-    listed = read_channels(channels) if isinstance(channels, str | os.PathLike) else []
+    listed, warnings = read_channels(channels) if isinstance(channels, str | os.PathLike) else ([], [])
     names = [each.name for each in listed] or _names_given(channels, false_trip, missed_trip)
     chosen = None if scheme is None else _scheme(scheme, names)
     stages = [
@@ -122,7 +122,8 @@ def vote(
         result = voting.design(every, beta, limits)
     stages = voting.standard_stages(names) if staged is True else stages
     outputs = tuple(voting.OutputStage(voting.trips_of(each, every, beta), delay) for each, delay in stages)
-    return replace(result, standard=voting.standard_schemes(every, beta) if standard else (), stages=outputs)
+    table = voting.standard_schemes(every, beta) if standard else ()
+    return replace(result, standard=table, stages=outputs, warnings=(*warnings, *result.warnings))
 
 
 def _names_given(channels: object, *chances: Chances | None) -> list[str]:

@@ -1,5 +1,6 @@
 """The `netrel` command: arguments in, one library call, a view out."""
 
+from collections.abc import Callable
 from typing import Annotated
 
 import typer
@@ -30,7 +31,7 @@ def _netrel(
     """
 
 
-for _command in (
+_COMMANDS: tuple[Callable[..., None], ...] = (
     commands.analyze,
     commands.harden,
     commands.synth,
@@ -39,7 +40,8 @@ for _command in (
     commands.draw,
     system_commands.allocate,
     system_commands.vote,
-):
+)
+for _command in _COMMANDS:
     app.command()(reporting_errors(_command))
 
 

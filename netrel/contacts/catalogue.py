@@ -67,7 +67,9 @@ class Catalogue:
             return front
         # Half are spread over all proportions of the two failures, and half are those that fail least.
         spread = front[np.linspace(0, len(front) - 1, _KEPT_PER_SIZE // 2).round().astype(int)]
-        return np.union1d(spread, front[np.argsort(faults[front].sum(axis=1), kind="stable")[: _KEPT_PER_SIZE // 2]])
+        least = front[np.argsort(faults[front].sum(axis=1), kind="stable")[: _KEPT_PER_SIZE // 2]]
+        kept: Choice = np.union1d(spread, least)
+        return kept
 
     def _pairs(self, above: int, most: int) -> Iterator[_Candidates]:
         smaller = np.flatnonzero(2 * self.sizes <= most)

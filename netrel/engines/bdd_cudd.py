@@ -97,7 +97,7 @@ class CuddManager:
             return 0
         nodes = self.size(functions)
         if sifts := nodes >= (_FIRST_SIFT if last else self._next_sift):
-            self.meter.spend(nodes * min(self._variables, 100) * (1 + nodes / _NODES_IN_CACHE))
+            self.meter.spend(nodes * (min(self._variables, 100) + 100 * nodes / _NODES_IN_CACHE))
             cudd.reorder(self._bdd)
             nodes = self.size(functions)
             self._next_sift = max(_FIRST_SIFT, 2 * nodes)

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from decimal import Decimal
 from pathlib import Path
 
@@ -23,36 +24,44 @@ _CHANNEL_COLUMNS = {
     **dict.fromkeys(("falsetrip", "q", "spurious"), "false_trip"),
     **dict.fromkeys(("missedtrip", "p", "pfd"), "missed_trip"),
 }
+_SUMS = ("total", "subtotal", "grandtotal", "sum", "summe", "gesamt", "average", "mean")
 
 
-def _table(path: PathLike, meanings: dict[str, str], needed: Sequence[set[str]], wanted: str) -> Table:
+def _table(
+    path: PathLike, meanings: dict[str, str], needed: Sequence[set[str]], wanted: str
+) -> tuple[Table, list[str]]:
+    """The table without its sums, and a warning for each. The first of `needed` is the column that names a row."""
+
     def is_header(cells: Sequence[str]) -> bool:
         found = {meanings.get(heading(cell)) for cell in cells}
         return all(found & each for each in needed)
 
     table = read_table(path, is_header, wanted)
-    if not table.rows:
+    label = table.columns(meanings)[min(needed[0])]
+    sums = [row for row in table.rows if heading(row.cells[label]).removesuffix("s") in _SUMS]
+    if len(sums) == len(table.rows):
         raise InputError("there are no rows below the header", table.file, table.header.line)
-    return table
+    warnings = [locate(f"ignoring the row {row.cells[label]!r} as a summary", table.file, row.line) for row in sums]
+    return replace(table, rows=[row for row in table.rows if row not in sums]), warnings
 
 
 def read_system(path: PathLike) -> System:
-    table = _table(path, _STAGE_COLUMNS, [{"stage"}, {"open", "reliability"}], "'stage,q_open,q_short,cost'")
+    table, warnings = _table(path, _STAGE_COLUMNS, [{"stage"}, {"open", "reliability"}], "'stage,q_open,q_short,cost'")
     columns = table.columns(_STAGE_COLUMNS)
     others = [k for k in range(len(table.header.cells)) if k not in columns.values() and not table.is_remark(k)]
-    resources = [k for k in others if any(re.match(r"\W?[0-9.]", row.cells[k]) for row in table.rows)]
+    resources = [k for k in others if any(re.match(r"\W{0,2}[0-9.]", row.cells[k]) for row in table.rows)]
     names = [table.name(table.header, k) for k in resources]
     if len(set(map(heading, names))) < len(names):
         raise InputError("two resource columns have one name; rename one", table.file, table.header.line)
+    amounts = [table.amounts(k) for k in resources]
     stages: dict[str, list[Part]] = {}
-    for row in table.rows:
+    for index, row in enumerate(table.rows):
         parts = stages.setdefault(table.name(row, columns["stage"]), [])
         has_name = "part" in columns and row.cells[columns["part"]]
         name = table.name(row, columns["part"]) if has_name else str(len(parts) + 1)
         if any(part.name == name for part in parts):
             raise table.error(row, columns["part"], f"this stage already has a part '{name}'")
-        parts.append(Part(name, *_failures(table, row, columns), tuple(_use(table, row, k) for k in resources)))
-    warnings = []
+        parts.append(Part(name, *_failures(table, row, columns), tuple(each[index] for each in amounts)))
     if ignored := [table.header.cells[k] for k in others if k not in resources]:
         warnings.append(
             locate(f"ignoring the column {listing(ignored)}, which has no numbers", table.file, table.header.line)
@@ -73,14 +82,8 @@ def _failures(table: Table, row: Row, columns: dict[str, int]) -> tuple[float, f
     return opens, short
 
 
-def _use(table: Table, row: Row, column: int) -> Decimal:
-    if (amount := table.number(row, column)) < 0:
-        raise table.error(row, column, "a unit cannot use less than nothing")
-    return Decimal(repr(amount))
-
-
-def read_channels(path: PathLike) -> list[Channel]:
-    table = _table(
+def read_channels(path: PathLike) -> tuple[list[Channel], list[str]]:
+    table, warnings = _table(
         path, _CHANNEL_COLUMNS, [{"channel"}, {"false_trip"}, {"missed_trip"}], "'channel,false_trip,missed_trip'"
     )
     columns = table.columns(_CHANNEL_COLUMNS)
@@ -89,4 +92,4 @@ def read_channels(path: PathLike) -> list[Channel]:
         if (name := table.name(row, columns["channel"])) in channels:
             raise table.error(row, columns["channel"], f"there is already a channel '{name}'")
         channels[name] = Channel(name, *(table.probability(row, columns[key]) for key in ("false_trip", "missed_trip")))
-    return list(channels.values())
+    return list(channels.values()), warnings

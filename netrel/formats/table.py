@@ -5,6 +5,7 @@ import io
 import math
 import os
 import re
+import unicodedata
 from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from decimal import Decimal
@@ -15,6 +16,8 @@ from netrel.model.probability import check_probability
 
 _DELIMITERS = (",", ";", "\t", "|")
 _NUMBER = re.compile(r"[-+]?([0-9]+\.?[0-9]*|\.[0-9]+)([eE][-+]?[0-9]+)?")
+# Thousands separators are beyond doubt only before a decimal mark of the other kind.
+_GROUPED = re.compile(r"[1-9][0-9]{0,2}([.,'\s])[0-9]{3}(?:\1[0-9]{3})*(?!\1)[.,][0-9]{1,2}")
 _REMARKS = ("remark", "comment", "note", "description")
 _LIKE_A_FORMULA = re.compile(r"'*[-=+@#\s]")
 _MAX_TITLE_ROWS = 20
@@ -57,11 +60,28 @@ class Table:
     def error(self, row: Row, column: int, cause: str) -> InputError:
         return InputError(f"column {column + 1} ({self.header.cells[column]!r}): {cause}", self.file, row.line)
 
-    def number(self, row: Row, column: int) -> float:
+    def number(self, row: Row, column: int, text: str | None = None) -> float:
         try:
-            return parse_number(row.cells[column], self.delimiter)
+            return parse_number(text or row.cells[column], self.delimiter)
         except InputError as error:
             raise self.error(row, column, error.cause) from None
+
+    def amounts(self, column: int) -> list[Decimal]:
+        """A column of quantities, which may be formatted as money in one currency."""
+        amounts, currencies = [], set()
+        for row in self.rows:
+            cell = row.cells[column]
+            signs = {sign for sign in (cell[:1], cell[-1:]) if sign and unicodedata.category(sign) == "Sc"}
+            currencies |= signs
+            if len(currencies) > 1:
+                raise self.error(row, column, f"the column mixes {' and '.join(sorted(currencies))}; use one currency")
+            plain = cell.strip("".join(signs)).strip()
+            if grouped := _GROUPED.fullmatch(plain):
+                plain = plain.replace(grouped[1], "")
+            if (amount := self.number(row, column, plain)) < 0:
+                raise self.error(row, column, "a unit cannot use less than nothing")
+            amounts.append(Decimal(repr(amount)))
+        return amounts
 
     def probability(self, row: Row, column: int) -> float:
         number = self.number(row, column)

@@ -162,9 +162,9 @@ class _Drawing:
             dot.edge(f"c{index}:e", f"j{v}", id=f"out{index}", headclip="false")
         for number, (origin, members) in enumerate(self.groups.items()):
             with dot.subgraph(name=f"cluster{number}") as cluster:
-                cluster.attr(
-                    label=text_label(self._group_label(origin), limit=80), style="filled", fillcolor=GROUP_FILL
-                )
+                label = text_label(self._group_label(origin), limit=80)
+                # The label is drawn smaller than this, but in bold, which is wider.
+                cluster.attr(label=label, fontsize="11", style="filled", fillcolor=GROUP_FILL)
                 inner = {node for index in members for node in self._ends[index] if self._owners[node] == {origin}}
                 for name in (*(f"c{index}" for index in members), *(f"j{node}" for node in sorted(inner))):
                     cluster.node(name)
