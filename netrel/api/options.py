@@ -75,8 +75,17 @@ _ONLY_FOR_GATES = (
 )
 
 
+def check_circuit(given: object) -> None:
+    if not isinstance(given, Netlist | ContactNetwork):
+        mend = "pass its .netlist" if hasattr(given, "netlist") else "make one with netrel.read(path)"
+        raise TypeError(f"expected a Netlist or a ContactNetwork, not {type(given).__name__}; {mend}")
+
+
 def check_names(netlist: Netlist | ContactNetwork, options: Mapping[str, object], accepted: type) -> None:
     """An option that would be ignored is an error, since the user believes that it counts."""
+    check_circuit(netlist)
+    if options.get("scope") and not options.get("inputs"):
+        raise InputError("--scope names a part of a trace; give the trace with --inputs")
     for name in options.keys() - accepted.__annotations__.keys():
         raise TypeError(f"unexpected keyword argument '{name}'{suggestion(name, accepted.__annotations__)}")
     is_gates = isinstance(netlist, Netlist)

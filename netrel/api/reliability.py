@@ -9,6 +9,7 @@ from netrel.api.options import (
     AnalysisOptions,
     HardeningOptions,
     Options,
+    check_circuit,
     check_names,
     gate_conditions,
     network_conditions,
@@ -102,6 +103,8 @@ def verify(
 
     With `inject`, also run each that many times with one upset, and watch it for `cycles`.
     """
+    check_circuit(original)
+    check_circuit(hardened)
     if not (0 <= inject <= MAX_PATTERNS and 1 <= cycles <= MAX_CYCLES):
         raise InputError(f"--inject must be from 0 to {MAX_PATTERNS:,}, and --cycles from 1 to {MAX_CYCLES:,}")
     if isinstance(original, Netlist) and isinstance(hardened, Netlist):

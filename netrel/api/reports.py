@@ -26,6 +26,8 @@ def report(result: Result, path: PathLike, *, inputs: Sequence[PathLike] = ()) -
 
     A gate hardening shows its curve if it was made with `curve=True`.
     """
+    if not isinstance(result, Result):
+        raise TypeError(f"expected a result of analyze, harden, synth, allocate or vote, not {type(result).__name__}")
     write_files({path: page_of(result, inputs)})
 
 

@@ -61,6 +61,10 @@ def write(
     go with a Verilog file. A voting result gives its scheme: as gates, as `contacts`, or in "xml" as a fault tree.
     """
     if not isinstance(netlist, Netlist | ContactNetwork):
+        if not hasattr(netlist, "chosen"):
+            from netrel.api.options import check_circuit
+
+            check_circuit(netlist)
         write_files({path: scheme_file(netlist, path, format, contacts)})
         return ()
     if isinstance(netlist, Netlist) and (format or extension(path)) in ("sdc", "tcl"):

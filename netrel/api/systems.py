@@ -2,6 +2,7 @@
 
 import math
 import os
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from decimal import Decimal
@@ -46,21 +47,29 @@ def allocate(
             raise InputError(f"the limit on '{name}' is {limit:g}, but must be 0 or more")
     if max_units is not None and max_units < 1:
         raise InputError(f"--max-units is {max_units}, but every stage needs a unit")
-    if target is not None and not (0 < target < 1 and system.resources):
-        raise InputError("--target is a reliability between 0 and 1, and needs a column such as 'cost' to minimise")
+    if target is not None and not 0 < target < 1:
+        raise InputError(f"--target is {target:g}, but must be a reliability between 0 and 1, such as 0.99")
+    if target is not None and not system.resources:
+        raise InputError("--target needs a column such as 'cost' to minimise", system.file)
     numbered = {_resource(system, name): Decimal(repr(float(limit))) for name, limit in (limits or {}).items()}
     usual = [
         k
         for k, name in enumerate(system.resources)
-        if heading(name) == "cost" and (target or k in numbered or not numbered)
+        if _without_unit(name) in ("cost", "costs", "unitcost", "price") and (target or k in numbered or not numbered)
     ]
     cheapest = _resource(system, minimise) if minimise else next(iter([*usual, *(() if target else numbered), 0]))
     max_loss = None if target is None else -math.log1p(-complement(target)) if target > 0.5 else -math.log(target)
     return allocation.allocate(system, Request(numbered, max_loss, cheapest, mix, max_units), target, method)
 
 
+def _without_unit(name: str) -> str:
+    return heading(re.split(r"[(\[/]| in ", name)[0])
+
+
 def _resource(system: System, name: str) -> int:
-    headings = list(map(heading, system.resources))
+    headings, bare = (list(map(each, system.resources)) for each in (heading, _without_unit))
+    if heading(name) not in headings and bare.count(heading(name)) == 1:
+        headings = bare
     if heading(name) not in headings:
         known = listing(system.resources) or "none"
         raise InputError(
@@ -91,6 +100,8 @@ def vote(
     limits = (max_false_trip, max_missed_trip)
     for value, what in ((beta, "--beta"), (max_false_trip, "--max-false-trip"), (max_missed_trip, "--max-missed-trip")):
         check_probability(value or 0, what)
+    if staged and limits != (None, None):
+        raise InputError("limits apply to one scheme, not to stages; check each stage's scheme by itself")
     design = design or (scheme is None and limits != (None, None))
     if not (standard or design or staged) if scheme is None else design:
         raise InputError("give a scheme such as 2oo3 or 'A*B + C*D', or else one of --list, --design and --staged")
@@ -103,6 +114,8 @@ def vote(
     used = [name for each in (chosen, *(each for each, _ in stages)) if each for name in each.channels]
     if used and not listed and not any(isinstance(each, Mapping) for each in (false_trip, missed_trip)):
         names = list(dict.fromkeys(used))
+        if isinstance(channels, int) and channels != len(names):
+            raise InputError(f"--channels is {channels}, but the channels in use are {listing(names, 12)}")
     if not (names := names or list(channel_names(4)) * standard):
         raise InputError("say how many channels there are, with --channels N or --channels FILE.csv")
     if listed and (false_trip, missed_trip) != (None, None):

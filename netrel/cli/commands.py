@@ -91,7 +91,7 @@ def harden(
         Option(help="optimal: least area; classic: a voter behind each gate; full: everything. [default: optimal]"),
     ] = None,
     include: Annotated[
-        list[str] | None, Option(metavar="GLOB", help="Always triplicate these nets or instances.")
+        list[str] | None, Option(metavar="GLOB", help="Triplicate these nets or instances, unless excluded.")
     ] = None,
     exclude: Annotated[list[str] | None, Option(metavar="GLOB", help="Never triplicate these.")] = None,
     triple_voters: Annotated[
@@ -134,7 +134,7 @@ def harden(
     format: flags.Format = None,
     json: flags.Json = False,
 ) -> None:
-    """Add redundancy to meet an error target, and prove the result.
+    """Add redundancy to meet an error target, and prove it.
 
     Give one of --target, --reduce and --max-overhead, or for contacts --delta. If the target is out of reach,
     no netlist is written.
@@ -145,6 +145,10 @@ def harden(
 
     netlist = job.read(file)
     out_format = job.out_format(type(netlist))
+    if curve and isinstance(netlist, netrel.ContactNetwork):
+        raise netrel.InputError("--curve is for gates, and this is a contact network")
+    if constraints and out and out_format not in ("v", "json"):
+        raise netrel.InputError("--constraints names the instances of a Verilog file; write a .v file")
     with output.working("Hardening"):
         result = netrel.harden(netlist, **job.options(HardeningOptions) | {"curve": curve or bool(plot or html)})
         if result.target_met:
@@ -178,7 +182,7 @@ def synth(
     format: flags.Format = None,
     json: flags.Json = False,
 ) -> None:
-    """Find a small contact network that stands in for one reliable contact.
+    """Build one reliable contact from few unreliable ones.
 
     With --timing it must close and open on time with more than 1 - D. With --p0 and --p1 it must be falsely open
     and falsely closed with less than D each.
@@ -224,8 +228,15 @@ def verify(
         result = netrel.verify(first, second, inject=inject, cycles=cycles, seed=seed, jobs=jobs, scheduler=scheduler)
     if result.useless_voters:
         output.warn([f"redundancy is lost: a single fault gets past the voter {listing(result.useless_voters)}"])
-    job.finish(lambda: records.verification_record(result), lambda: presentation.verification_report(result, first))
-    if not result.equivalent or len(result.masked) < require_masked:
+    if getattr(first, "voters", ()) and not getattr(second, "voters", ()):
+        output.warn([f"{original} has voters and {hardened} has none; is the original given first?"])
+    met = len(result.masked) >= require_masked
+    limit = [("Required", f"{require_masked:,} masked: {'met' if met else 'NOT MET'}")] if require_masked else []
+    job.finish(
+        lambda: records.verification_record(result) | ({"require_masked_met": met} if limit else {}),
+        lambda: presentation.verification_report(result, first, limit),
+    )
+    if not (result.equivalent and met):
         raise typer.Exit(output.OUT_OF_BUDGET if result.equivalent is None else output.ANSWER_IS_NO)
 
 

@@ -39,7 +39,7 @@ File = Annotated[
     ),
 ]
 Format = Annotated[
-    str | None, Option("--format", metavar="NAME", help="The input's format, if its extension does not say.")
+    str | None, Option("--format", metavar="NAME", help="The format of a netlist whose extension does not say.")
 ]
 Json = Annotated[bool, Option("--json", help="Print one JSON object instead of the report.")]
 P = Annotated[

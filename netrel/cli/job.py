@@ -30,6 +30,9 @@ class Job:
         self._contents: dict[PathLike, bytes] = {}
         self.written: list[Fact] = []
         check_destinations(self._paths(_OUTPUTS), self._paths(_INPUTS))
+        for path in self._paths(["html"]):
+            if path.suffix.lower() not in (".html", ".htm"):
+                raise netrel.InputError("a report's name ends in .html", str(path))
         self._formats = {
             name: picture_format(path, chart=name == "plot")
             for name in ("diagram", "plot")
@@ -45,7 +48,12 @@ class Job:
         return {name: value for name, value in self._arguments.items() if name in accepted.__annotations__}
 
     def read(self, file: Path) -> "netrel.Netlist | netrel.ContactNetwork":
-        netlist = netrel.read(file, **{name: self._arguments[name] for name in _READING if name in self._arguments})
+        from netrel.formats.registry import names_format
+
+        options = {name: self._arguments[name] for name in _READING if name in self._arguments}
+        if names_format(file) and not all(map(names_format, self._paths(["out", "original", "hardened"]))):
+            options["format"] = None  # it is meant for the other file
+        netlist = netrel.read(file, **options)
         output.warn(netlist.warnings)
         return netlist
 

@@ -38,7 +38,7 @@ def allocate(
     file: Annotated[
         Path, Argument(metavar="STAGES", help="A CSV with the columns stage, q_open, q_short and resources.")
     ],
-    more_limits: Annotated[list[str] | None, Argument(hidden=True, metavar="")] = None,
+    more_limits: Annotated[list[str] | None, Argument(hidden=True, metavar="NAME=AMOUNT")] = None,
     limit: Annotated[
         list[str] | None, Option(metavar="NAME=AMOUNT", help="A limit on a resource; may be repeated.")
     ] = None,
@@ -137,7 +137,7 @@ def vote(
     jobs: flags.Unused = None,
     json: flags.Json = False,
 ) -> None:
-    """Find how often a protection voting scheme trips falsely or misses a trip, or design one."""
+    """Evaluate or design a protection voting scheme."""
     files = [Path(each) for each in (scheme, channels) if each and os.path.isfile(each)]
     job = Job(locals())
     from netrel.api.storage import scheme_file

@@ -288,8 +288,10 @@ def _assumptions(
     relays = conditions.workload.in_words(network.relays, "energised")
     words = {"faults": f"independent; {faults}", "relays": f"{relays}; coils do not fail"}
     if timing:
-        closes, opens = f"early with {timing.q1:g} or late with {timing.q2:g}", f"{timing.s1:g} or {timing.s2:g}"
-        words["timing"] = f"independent; each contact closes {closes}, and opens so with {opens}"
+        closes, opens = (
+            f"early with {a:g} or late with {b:g}" for a, b in ((timing.q1, timing.q2), (timing.s1, timing.s2))
+        )
+        words["timing"] = f"independent; each contact closes {closes}, and opens {opens}"
     return words
 
 

@@ -62,7 +62,7 @@ class Catalogue:
         order = np.lexsort((every[:, 1], every[:, 0]))
         least_before = np.concatenate([[np.inf], np.minimum.accumulate(every[order, 1])[:-1]])
         front: Choice = order[(every[order, 1] < least_before * (1 - 1e-9)) & (order >= old)] - old
-        front = front[faults[front].sum(axis=1) < 1]
+        front = np.compress(faults[front].sum(axis=1) < 1, front)
         if len(front) <= _KEPT_PER_SIZE:
             return front
         # Half are spread over all proportions of the two failures, and half are those that fail least.

@@ -58,7 +58,9 @@ class NetworkHardening(Displayed):
 
     @property
     def warnings(self) -> tuple[str, ...]:
-        return tuple(dict.fromkeys([*self.analysis_before.warnings, *self.analysis_after.warnings]))
+        has_own = any(each.closed is not None and not each.fault for each in self.netlist.contacts.values())
+        unused = ["a contact's chance of being closed plays no part here; give its faults as p0 and p1"] * has_own
+        return tuple(dict.fromkeys([*self.analysis_before.warnings, *self.analysis_after.warnings, *unused]))
 
 
 def harden(
@@ -77,11 +79,16 @@ def harden(
         return analysis.criterion.met if analysis.criterion else target is None or _figure(analysis).high <= target
 
     impossible = before.criterion and before.criterion.impossibility
-    blocks = {}
+    hardened, after = network, before
+    replacements: tuple[Replacement, ...] = ()
     if not impossible and (target is None or not meets(before)):
-        blocks = _choose(before, target, None if allowed is None else int(allowed))
-    hardened, replacements = replace_contacts(network, blocks)
-    after = analyze(hardened, conditions, questions) if blocks else before
+        # A target may be met exactly. If rounding then carries the figure over it, the second search keeps clear.
+        for margin in (1 / MARGIN, MARGIN) if delta is None else (MARGIN,):
+            blocks = _choose(before, (target or 0.0) * margin, None if allowed is None else int(allowed))
+            hardened, replacements = replace_contacts(network, blocks)
+            after = analyze(hardened, conditions, questions) if blocks else before
+            if meets(after) or not blocks:
+                break
     proof = check_equivalence(network, hardened)
     if not proof.equivalent:
         raise NetrelError(f"internal error: the hardened network failed its proof ({proof.reason})")
@@ -128,20 +135,23 @@ def _measure(analysis: NetworkAnalysis) -> tuple[Measure, Floats]:
     return error_measure(solver.switching), analysis._faults[:, None]
 
 
-def _choose(before: NetworkAnalysis, target: float | None, allowed: int | None) -> dict[str, Block]:
+def _choose(before: NetworkAnalysis, limit: float, allowed: int | None) -> dict[str, Block]:
     contacts = before._solver.contacts
-    if not contacts or (target == 0 and before._faults.min() > 0):
+    if not contacts or (allowed is None and limit == 0 and before._faults.min() > 0):
         return {}
     measure, faults = _measure(before)
     kinds = _Kinds(faults)
     slots = np.arange(len(contacts))
-    limit = (target or 0.0) * MARGIN
     if allowed is None:
+        has_hopeless, previous = faults.max(axis=1).sum(axis=1).max() >= 1, math.inf
         # Blocks one class larger than would do if every contact got one, since uneven choices need them.
         for enough, largest in zip(_BLOCK_SIZES, (*_BLOCK_SIZES[1:], LARGEST_BLOCK), strict=True):  # noqa: B007
             menu, _ = kinds.menu(enough)
-            if measure.evaluate(menu.faults[slots, strongest(menu)])[0].max() <= limit:
+            if (reached := measure.evaluate(menu.faults[slots, strongest(menu)])[0].max()) <= limit:
                 break
+            if has_hopeless and enough >= 64 and reached > 0.99 * previous:
+                return {}
+            previous = reached
         else:
             return {}
     else:

@@ -53,10 +53,12 @@ def loads(text: str, file: str) -> EdgeList:
         listed.warn(f"{listing(titles)} is taken as the header, not as a contact", header.line)
     own = table.columns(EDGE_KEYS, skip=ends)
     shared = table.columns(NETWORK_KEYS, skip=ends)
+    for words, command in ((("stage", "qopen"), "allocate"), (("falsetrip", "missedtrip"), "vote --channels")):
+        if set(words) <= set(map(heading, header.cells)):
+            raise InputError(f"this is no contact network, but a table for 'netrel {command}'", file, header.line)
     used = {*ends, *own.values(), *shared.values()}
     if unused := [cell for k, cell in enumerate(header.cells) if k not in used and not table.is_remark(k)]:
-        understood = ", ".join(dict.fromkeys(EDGE_KEYS.values()))
-        listed.warn(f"ignoring the column {listing(unused)}; netrel reads {understood}", header.line)
+        listed.warn_of_unused("column", unused, header.line)
     for row in table.rows:
         read: list[Attributes] = [
             {

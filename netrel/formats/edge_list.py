@@ -22,6 +22,7 @@ EDGE_KEYS = {key: key for key in ("relay", "type", "p", "p0", "p1", "closed", "e
     **dict.fromkeys(("contact", "name"), "contact"),
     **dict.fromkeys(("pclosed", "reliability", "availability"), "closed"),
     **dict.fromkeys(("normally", "kind", "contacttype"), "type"),
+    **dict.fromkeys(("normallyclosed", "nc"), "nc"),
     "energized": "energised",
     "stuckopen": "p0",
     "stuckclosed": "p1",
@@ -29,8 +30,10 @@ EDGE_KEYS = {key: key for key in ("relay", "type", "p", "p0", "p1", "closed", "e
 NETWORK_KEYS = {f"network{key}": key for key in ("name", "source", "sink", "p0", "p1")}
 NUMBER_KEYS = ("p", "p0", "p1", "closed", "energised")
 
-_NORMALLY_CLOSED = dict.fromkeys(("no", "open", "normallyopen", "make"), False)
-_NORMALLY_CLOSED |= dict.fromkeys(("nc", "closed", "normallyclosed", "break"), True)
+_NORMALLY_CLOSED = dict.fromkeys(("no", "noc", "open", "normallyopen", "make", "forma"), False)
+_NORMALLY_CLOSED |= dict.fromkeys(("nc", "ncc", "closed", "normallyclosed", "break", "formb"), True)
+_TRUTHS = dict.fromkeys(("0", "false", "no", "n"), "NO") | dict.fromkeys(("1", "true", "yes", "y", "x"), "NC")
+_STRUCTURAL_KEYS = ("source", "target", "id", "key")
 _NOT_A_NAME = re.compile("[\x00-\x1f\x7f-\x9f\ud800-\udfff]")
 
 
@@ -58,6 +61,20 @@ class EdgeList:
     def warn_of_directions(self, line: int) -> None:
         self.warn("the edges have directions, but a contact conducts both ways; each edge is one contact", line)
 
+    def warn_of_unused(self, what: str, names: Iterable[str], line: int) -> None:
+        understood = ", ".join(dict.fromkeys(EDGE_KEYS.values()))
+        self.warn(f"ignoring the {what} {listing(names)}; netrel reads {understood}", line)
+
+    def add_edges(self, edges: Iterable[tuple[int, tuple[str, str], Iterable[tuple[str, str]]]]) -> None:
+        """Each is a line, two ends, and attributes as a graph file has them."""
+        unused: dict[str, int] = {}
+        for line, ends, pairs in edges:
+            filled = [pair for pair in pairs if pair[1] and pair[0] not in _STRUCTURAL_KEYS]
+            self.edges.append(Edge(line, ends, known(filled, EDGE_KEYS)))
+            unused |= {key: line for key, _ in filled if heading(key) not in EDGE_KEYS and key not in unused}
+        if unused:
+            self.warn_of_unused("edge attribute", unused, min(unused.values()))
+
     def check_ends(self) -> None:
         declared = set(self.nodes)
         for edge in self.edges if declared else ():
@@ -76,9 +93,7 @@ def to_network(listed: EdgeList, name: str, terminals: tuple[str, str] | None) -
     if len(edges) > MAX_CONTACTS:
         raise InputError(f"the network has over {MAX_CONTACTS:,} contacts", file, edges[MAX_CONTACTS].line)
     with_relay = sum("relay" in edge.attributes for edge in edges)
-    types = [_NORMALLY_CLOSED.get(heading(str(edge.attributes.get("type", "")))) for edge in edges]
-    # A type that never says NO or NC is about something else, such as the kind of cable.
-    has_types = any(each is not None for each in types)
+    types = _types(listed)
     stated_names = Counter(str(edge.attributes["contact"]) for edge in edges if "contact" in edge.attributes)
     taken = NamePool(stated_names)
     numbers: Counter[str] = Counter()
@@ -88,10 +103,8 @@ def to_network(listed: EdgeList, name: str, terminals: tuple[str, str] | None) -
         figures = _figures(edge.attributes, file, edge.line)
         if with_relay and "relay" not in edge.attributes:
             raise InputError("this contact has no relay, but others have; give it one", file, edge.line)
-        if has_types and normally_closed is None and "type" in edge.attributes:
-            raise InputError(f"the type is {edge.attributes['type']!r}; use NO or NC", file, edge.line)
         relay = str(edge.attributes.get("relay", DEFAULT_RELAY))
-        if relay[:1] in "~!" and "type" not in edge.attributes:
+        if relay[:1] in "~!" and normally_closed is None:
             relay, normally_closed = relay[1:], True
         contact = str(edge.attributes.get("contact", relay))
         if stated_names[contact] != 1 or "contact" not in edge.attributes:
@@ -126,6 +139,27 @@ def to_network(listed: EdgeList, name: str, terminals: tuple[str, str] | None) -
     )
 
 
+def _types(listed: EdgeList) -> list[bool | None]:
+    """Whether each contact is normally closed, where that is stated."""
+    words = []
+    for edge in listed.edges:
+        word = str(edge.attributes.get("type", ""))
+        if flag := str(edge.attributes.get("nc", "")):
+            if word or flag.lower() not in _TRUTHS:
+                raise InputError("give either a type, or 'normally_closed' as true or false", listed.file, edge.line)
+            word = _TRUTHS[flag.lower()]
+        words.append(word)
+    types = [_NORMALLY_CLOSED.get(heading(word).removesuffix("contact")) for word in words]
+    for edge, word, kind in zip(listed.edges, words, types, strict=True):
+        if word and kind is None:
+            if any(each is not None for each in types):
+                raise InputError(f"the type is {word!r}; use NO or NC", listed.file, edge.line)
+            # A type that never says NO or NC may be about something else, such as the kind of cable.
+            listed.warn(f"the type {word!r} is neither NO nor NC, so the types are ignored", edge.line)
+            break
+    return types
+
+
 def _figures(attributes: Attributes, file: str, line: int) -> dict[str, float]:
     figures = {}
     for key in (key for key in NUMBER_KEYS if key in attributes):
@@ -140,7 +174,8 @@ def _figures(attributes: Attributes, file: str, line: int) -> dict[str, float]:
 def _terminals(listed: EdgeList, nodes: list[str], given: tuple[str, str] | None) -> list[str]:
     present = set(nodes)
     stated = [str(listed.attributes[key]) for key in ("source", "sink") if key in listed.attributes]
-    usual = [pair for pair in (DEFAULT_TERMINALS, ("S", "T"), ("source", "sink")) if present.issuperset(pair)]
+    pairs, labels = (DEFAULT_TERMINALS, ("S", "T"), ("source", "sink")), {alias for alias, _ in listed.aliases}
+    usual = [pair for names in (present, labels) for pair in pairs if names.issuperset(pair)]
     if not (given or stated or usual):
         cause = f"the file does not say which nodes are the terminals; give --terminals with two of {listing(nodes)}"
         raise InputError(cause, listed.file)

@@ -8,9 +8,11 @@ from netrel.model.errors import InputError
 from netrel.model.faults import FaultRule
 from netrel.model.probability import stated_fault
 
-_SELECTORS = dict.fromkeys(("element", "name", "net", "gate", "contact", "glob", "pattern", "match"), "element")
+_SELECTORS = dict.fromkeys(
+    ("element", "name", "net", "gate", "contact", "relay", "glob", "pattern", "match"), "element"
+)
 _SELECTORS |= dict.fromkeys(("type", "cell", "celltype", "gatetype"), "type")
-_FIGURES = {"p": "p", "probability": "p", "p0": "p0", "p1": "p1"}
+_FIGURES = {"p": "p", "probability": "p", "p0": "p0", "p1": "p1", "stuckopen": "p0", "stuckclosed": "p1"}
 
 
 def _is_header(cells: Sequence[str]) -> bool:

@@ -33,7 +33,8 @@ def flatten(modules: Modules, file: str, reading: Reading, notes: Notes) -> Netl
         cells = listing((cell for cell, _ in unknown.most_common()), most=20)
         library = reading.library
         hint = suggestion(next(iter(unknown)), library.cells) if library and len(unknown) == 1 else ""
-        mend = "give their library with --liberty, or keep them as they are with --black-box NAME"
+        flag = "another --liberty" if library else "--liberty"
+        mend = f"give their library with {flag}, or keep them as they are with --black-box NAME"
         raise InputError(
             f"{counted(len(unknown), 'unknown cell')}: {cells}{hint}; {mend}", file, flattener.unknown_line
         )

@@ -1,4 +1,4 @@
-"""Boolean functions as libraries write them."""
+"""Boolean functions as libraries write them, and as voting schemes are typed."""
 
 from functools import lru_cache
 from typing import Any
@@ -30,26 +30,29 @@ class _Postfix(Transformer[Token, Postfix]):
     any_of, all_of, odd_of, negation = map(_operator, (GateType.OR, GateType.AND, GateType.XOR, GateType.NOT))
 
     def name(self, children: list[Token]) -> Postfix:
-        return [str(children[0])]
+        return [children[0].strip('"')]
 
 
 @lru_cache(maxsize=4096)
-def _postfix(text: str) -> Postfix:
+def _postfix(text: str, language: str) -> Postfix:
     try:
-        postfix: Postfix = grammar.parse("function", _Postfix, text, "")
+        postfix: Postfix = grammar.parse(language, _Postfix, text, "")
     except InputError as error:
         raise InputError(f"cannot read the function {text[:80]!r}: {error.cause}") from None
     return postfix
 
 
-def names_in(text: str) -> list[str]:
-    return list(dict.fromkeys(item for item in _postfix(text) if isinstance(item, str) and item not in _CONSTANTS))
+def names_in(text: str, language: str = "function") -> list[str]:
+    items = _postfix(text, language)
+    return list(dict.fromkeys(item for item in items if isinstance(item, str) and item not in _CONSTANTS))
 
 
-def parse_function(text: str, builder: FunctionBuilder, meanings: dict[str, Term] | None = None) -> Term:
-    """A name is a pin, unless it has one of `meanings`."""
+def parse_function(
+    text: str, builder: FunctionBuilder, meanings: dict[str, Term] | None = None, language: str = "function"
+) -> Term:
+    """A name is a pin, unless it has one of `meanings`. `language` names the grammar."""
     stack: list[Term] = []
-    for item in _postfix(text):
+    for item in _postfix(text, language):
         if isinstance(item, str):
             stack.append(builder.constant(_CONSTANTS[item]) if item in _CONSTANTS else (meanings or {}).get(item, item))
         else:

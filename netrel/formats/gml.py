@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 from lark import Token, Transformer
 
 from netrel.formats import edge_list, grammar
-from netrel.formats.edge_list import EDGE_KEYS, NETWORK_KEYS, Edge, EdgeList, known
+from netrel.formats.edge_list import NETWORK_KEYS, EdgeList, known
 from netrel.model.errors import InputError
 from netrel.model.network import ContactNetwork
 
@@ -59,11 +59,13 @@ def loads(text: str, file: str) -> EdgeList:
     names = labels if by_label else {node: node for node in labels}
     listed.nodes = list(names.values())
     listed.aliases = [(node if by_label else label, names[node]) for node, label in labels.items()]
+    edges = []
     for edge in (pair for pair in graphs[0].value if pair.key == "edge"):
         for end in (ends := (required(edge, "source"), required(edge, "target"))):
             if end not in names:
                 raise InputError(f"this edge ends at {end!r}, but no node has that id", file, edge.line)
-        listed.edges.append(Edge(edge.line, (names[ends[0]], names[ends[1]]), known(_texts(edge).items(), EDGE_KEYS)))
+        edges.append((edge.line, (names[ends[0]], names[ends[1]]), _texts(edge).items()))
+    listed.add_edges(edges)
     return listed
 
 

@@ -22,6 +22,8 @@ _TERMINAL_WORDS = {
     "_CLOSE": "')'",
     "_NEWLINE": "the end of the line",
 }
+# Habits from other languages.
+_HINTS = {"nrl": {"+": "OR is written |", "*": "AND is written &", ";": "a statement ends with its line"}}
 
 
 def grammar_text(name: str) -> str:
@@ -41,10 +43,10 @@ def parse(name: str, transformer: type[Transformer[Any, Any]], text: str, file: 
     try:
         return _parser(name, transformer).parse(text)
     except UnexpectedInput as error:
-        raise _syntax_error(error, text, file) from None
+        raise _syntax_error(error, name, text, file) from None
 
 
-def _syntax_error(error: UnexpectedInput, text: str, file: str) -> InputError:
+def _syntax_error(error: UnexpectedInput, name: str, text: str, file: str) -> InputError:
     expected: set[str] = set()
     position = error.pos_in_stream or 0
     if isinstance(error, UnexpectedCharacters):
@@ -61,4 +63,6 @@ def _syntax_error(error: UnexpectedInput, text: str, file: str) -> InputError:
     wanted = [words for terminal, words in _TERMINAL_WORDS.items() if terminal in expected]
     column = position - text.rfind("\n", 0, position)
     cause = f"syntax error at column {column}: unexpected {found}"
+    if hint := _HINTS.get(name, {}).get(text[position : position + 1]):
+        return InputError(f"{cause}; {hint}", file, line)
     return InputError(f"{cause}; expected {' or '.join(wanted)}" if wanted else cause, file, line)

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 from xml.parsers import expat
 
 from netrel.formats import edge_list
-from netrel.formats.edge_list import EDGE_KEYS, NETWORK_KEYS, Edge, EdgeList, known
+from netrel.formats.edge_list import NETWORK_KEYS, EdgeList, known
 from netrel.formats.files import decode
 from netrel.model.errors import InputError
 from netrel.model.network import ContactNetwork
@@ -45,8 +45,10 @@ def _elements(data: bytes, file: str) -> list[_Element]:
         text = "".join(done.text).strip()
         if done.tag in ("data", "default") and stack:
             stack[-1].data[done.attributes.get("key", "")] = text
-        elif done.tag == "other:NodeLabel" and text:  # where yEd keeps what a node shows
-            next((each for each in reversed(stack) if each.tag == "node"), done).data.setdefault("label", text)
+        elif done.tag in ("other:NodeLabel", "other:EdgeLabel") and text:  # where yEd keeps what it shows
+            next((each for each in reversed(stack) if each.tag in ("node", "edge")), done).data.setdefault(
+                "label", text
+            )
 
     def refuse_entity(*_: object) -> None:
         raise InputError("entity declarations are not read; expand them first", file, parser.CurrentLineNumber)
@@ -86,7 +88,7 @@ def loads(data: bytes, file: str) -> EdgeList:
     if elements[0].tag != "graphml" or len(graphs) != 1:
         raise InputError("a GraphML file must hold one <graph> inside <graphml>", file, (graphs or elements)[-1].line)
     listed = EdgeList(file, attributes=known(named(graphs[0]), NETWORK_KEYS))
-    directed = []
+    directed, edges = [], []
     for element in (each for each in elements if each.tag in ("graph", "node", "edge", "hyperedge")):
         if element.tag == "hyperedge":
             raise InputError("a contact has two ends, so a hyperedge cannot be one", file, element.line)
@@ -95,9 +97,10 @@ def loads(data: bytes, file: str) -> EdgeList:
             listed.aliases += [(text, listed.nodes[-1]) for key, text in named(element) if key in ("label", "name")]
         elif element.tag == "edge":
             ends = (required(element, "source"), required(element, "target"))
-            listed.edges.append(Edge(element.line, ends, known(named(element), EDGE_KEYS)))
+            edges.append((element.line, ends, named(element)))
         if element.attributes.get("edgedefault") == "directed" or element.attributes.get("directed") == "true":
             directed.append(element.line)
+    listed.add_edges(edges)
     if directed:
         listed.warn_of_directions(directed[0])
     listed.check_ends()

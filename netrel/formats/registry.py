@@ -40,14 +40,21 @@ def _extensions(formats: Sequence[str]) -> str:
 def format_of(path: PathLike, stated: str | None = None) -> str:
     name = (stated or extension(path)).lower().removeprefix(".")
     if (name := _OTHER_NAMES.get(name, name)) not in FORMATS:
+        if name in ("lib", "genlib"):
+            raise InputError("this is a cell library; give it with --liberty, beside a netlist", os.fspath(path))
         what = f"'{name}' is not a netlist format that netrel knows" if name else "the name has no extension"
-        raise InputError(f"{what}; use one of {_extensions(FORMATS)}, or name the format", os.fspath(path))
+        mend = f"use one of {_extensions(FORMATS)}" + ", or name the format" * (not stated)
+        raise InputError(f"{what}; {mend}", os.fspath(path))
     return name
+
+
+def names_format(path: PathLike) -> bool:
+    return extension(path) in (*FORMATS, *_OTHER_NAMES)
 
 
 def output_format(path: PathLike, stated: str | None, kind: type[Netlist | ContactNetwork]) -> str:
     """An output follows its extension, and a stated format only where that says nothing."""
-    return checked_format(path, None if extension(path) in (*FORMATS, *_OTHER_NAMES) else stated, kind)
+    return checked_format(path, None if names_format(path) else stated, kind)
 
 
 def checked_format(path: PathLike, stated: str | None, kind: type[Netlist | ContactNetwork]) -> str:

@@ -1,9 +1,10 @@
 """Voting schemes from text and from netlists, and as gates or contacts."""
 
 import re
+import string
 from collections.abc import Sequence
 
-from netrel.formats.functions import parse_function
+from netrel.formats.functions import names_in, parse_function
 from netrel.model import blocks
 from netrel.model.errors import InputError, listing
 from netrel.model.function import AND, BUF, OPPOSITE, OR, XOR, FunctionBuilder, Term
@@ -15,7 +16,6 @@ from netrel.model.network import Contact, ContactNetwork
 from netrel.model.scheme import MAX_CHANNELS, Scheme, channel_names
 
 _OUT_OF = re.compile(r"\s*([0-9]{1,6})\s*(?:oo|-?out-?\s*of-?|of|/)\s*([0-9]{1,6})\s*", re.IGNORECASE)
-_WORDS = {"and": "*", "or": "+", "not": "!", "xor": "^"}
 _MOST_CONTACTS = 20_000
 
 
@@ -24,7 +24,7 @@ def _in_natural_order(names: Sequence[str]) -> list[str]:
 
 
 def parse_scheme(text: str, channels: Sequence[str] = ()) -> Scheme:
-    """`channels` names those of a k out of n. In an expression, AB is one channel, and A B or A*B two."""
+    """`channels` names those of a k out of n, and settles what a name in an expression means."""
     if match := _OUT_OF.fullmatch(text):
         needed, count = int(match[1]), int(match[2])
         if not 1 <= needed <= count <= MAX_CHANNELS:
@@ -32,12 +32,32 @@ def parse_scheme(text: str, channels: Sequence[str] = ()) -> Scheme:
         if channels and len(channels) != count:
             raise InputError(f"'{text}' has {count} channels, but {len(channels)} are given")
         return Scheme.out_of(needed, channels or channel_names(count))
-    builder = FunctionBuilder()
-    trips = parse_function(re.sub(r"[\w.$]+", lambda word: _WORDS.get(word[0].lower(), word[0]), text), builder)
+    builder, words = FunctionBuilder(), names_in(text, "scheme")
+    unknown = [word for word in words if word not in channels]
+    _check_names(unknown, words)
+    products = {word: builder.add(AND, *word) for word in unknown if len(word) > 1} if _are_products(unknown) else {}
+    trips = parse_function(text, builder, dict(products), "scheme")
     names = _in_natural_order(builder.finish(trips)[0])
-    if odd := [name for name in names if name[0].isdigit() or "." in name]:
-        raise InputError(f"{listing(odd)} is no channel, scheme such as 2oo3, or file that exists")
     return _checked(Scheme(tuple(names), builder.finish(trips, names)[1]))
+
+
+def _are_products(words: Sequence[str]) -> bool:
+    """As in the textbooks' AB + CD: the words use just the first letters of the alphabet, or X, Y and Z."""
+    letters = "".join(sorted(set("".join(words))))
+    is_run = string.ascii_uppercase.startswith(letters) or letters in ("XY", "XYZ")
+    return is_run and all(len(set(word)) == len(word) for word in words)
+
+
+def _check_names(unknown: Sequence[str], words: Sequence[str]) -> None:
+    for word in unknown:
+        if _OUT_OF.fullmatch(word):
+            raise InputError(f"'{word}' cannot be part of an expression; write it out, as in A*B + A*C + B*C")
+        if word[0].isdigit() or "." in word:
+            raise InputError(f"'{word}' is no file that exists, and no channel unless --channels FILE.csv names it")
+        if word.lower() in ("nand", "nor", "xnor"):
+            raise InputError(f"'{word}' is no operator here; use NOT with AND, OR or XOR")
+        if len(alike := [each for each in words if each.lower() == word.lower()]) > 1:
+            raise InputError(f"the channels {listing(alike)} differ only in case; spell them alike, or rename one")
 
 
 def _checked(scheme: Scheme) -> Scheme:

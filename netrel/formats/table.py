@@ -84,7 +84,10 @@ class Table:
         return amounts
 
     def probability(self, row: Row, column: int) -> float:
-        number = self.number(row, column)
+        """A heading such as `p (%)` gives the unit of its cells."""
+        cell = row.cells[column]
+        is_percent = "%" in self.header.cells[column] and bool(_NUMBER.fullmatch(cell.replace(",", ".")))
+        number = self.number(row, column, cell + "%" * is_percent)
         try:
             return check_probability(number, "the value")
         except InputError as error:

@@ -16,7 +16,7 @@ from netrel.model.errors import InputError, counted, listing, suggestion
 from netrel.model.workload import VectorList, Workload
 
 _NAMES = dict.fromkeys(("input", "name", "net", "signal", "relay"), "input")
-_FIGURES = dict.fromkeys(("p", "p1", "prob", "probability"), "p")
+_FIGURES = dict.fromkeys(("p", "p1", "prob", "probability", "energised", "energized"), "p")
 _WEIGHTS = dict.fromkeys(("weight", "count", "probability", "p"), "weight")
 _BITS = {"0": False, "1": True, "false": False, "true": True, "0.0": False, "1.0": True}
 _BIT_STRING = re.compile(r"([01]+)(?:[\s,;]+([0-9]*\.?[0-9]+(?:[eE][-+]?[0-9]+)?))?")

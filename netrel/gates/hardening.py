@@ -94,6 +94,11 @@ def harden(netlist: Netlist, goal: Goal, method: str, wishes: Wishes, conditions
     elif allowed_area is not None and attempt.added > allowed_area:
         cause = "triplicating everything" if method == "full" else "what must be triplicated"
         shortfall = f"{cause} adds {attempt.added / netlist.area:.0%} to the area; try the method 'optimal' alone"
+    warnings = [*before.warnings, *after.warnings, *_never_flushed(after.netlist)]
+    if after.error.low > before.error.high:
+        warnings.append("the result fails more often than the original did")
+    if allowed_area is not None and not attempt.added:
+        warnings.append("nothing that would lower the error fits in the area limit")
     return Hardening(
         netlist=after.netlist,
         method=method,
@@ -109,7 +114,7 @@ def harden(netlist: Netlist, goal: Goal, method: str, wishes: Wishes, conditions
         proof=proof.reason,
         analysis_before=before,
         analysis_after=after,
-        warnings=tuple(dict.fromkeys([*before.warnings, *after.warnings, *_never_flushed(after.netlist)])),
+        warnings=tuple(dict.fromkeys(warnings)),
     )
 
 

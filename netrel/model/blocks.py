@@ -88,7 +88,7 @@ def describe(block: Block, depth: int = 2) -> str:
         if all(not part.frame for part in parts):
             return f"{block.kind} pair" if len(parts) == 2 else f"{len(parts)} in {block.kind}"
         if depth and len(words := {describe(part, depth - 1) for part in parts}) == 1:
-            quad = "quad: " if block.size == 4 else ""
+            quad = "quad: " if block.size == 4 and block.kind == "parallel" else ""
             return f"{quad}{len(parts)} x ({words.pop()}) in {block.kind}"
         if depth and len(parts) <= 4:
             return f"{block.kind} of ({'; '.join(describe(part, depth - 1) for part in parts)})"

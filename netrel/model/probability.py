@@ -32,7 +32,8 @@ class StuckAt:
         check_probability(self.p0, "p0")
         check_probability(self.p1, "p1")
         if self.p0 + self.p1 > 1.0 + 1e-15:
-            raise InputError(f"p0 + p1 is {self.p0 + self.p1:g}, but an element cannot fail with probability above 1")
+            total = f"{self.p0 + self.p1:g} ({self.p0:g} + {self.p1:g})"
+            raise InputError(f"p0 + p1 is {total}, but an element cannot fail with probability above 1")
 
     def overridden(self, p: float | None, p0: float | None, p1: float | None) -> "StuckAt":
         """Apply what the user gave: `p` sets both halves, then `p0` and `p1` set one each."""

@@ -40,6 +40,10 @@ class Workload:
             return f"a weighted list of {counted(len(self.vectors.weights), 'vector')}"
         if self.origin:
             return f"taken as independent, with probabilities from {self.origin}"
-        others = sum(self.probabilities.get(net, 0.5) != 0.5 for net in inputs)
-        exceptions = f", except {others:,} with their own" if others else ""
+        chances = {net: self.probabilities.get(net, 0.5) for net in inputs}
+        own = [f"{net} {p:g}" for net, p in chances.items() if p != 0.5]
+        is_short = sum(map(len, own)) <= 60
+        if own and len(own) == len(chances):
+            return f"independent; each is {state} with its own probability" + f": {', '.join(own)}" * is_short
+        exceptions = f", except {', '.join(own) if is_short else f'{len(own):,} with their own'}" if own else ""
         return f"independent; each is {state} with probability 1/2{exceptions}"

@@ -2,7 +2,7 @@
 
 import math
 
-from netrel.model.errors import InputError
+from netrel.model.errors import InputError, listing
 from netrel.model.system import Part, System
 from netrel.systems.optimum import Request
 from netrel.systems.stages import MAX_UNITS, best_real_count
@@ -20,8 +20,12 @@ def continuous_counts(system: System, request: Request) -> tuple[list[float], bo
     """Each limit is solved alone. Also returns whether the solution kept meets them all."""
     from scipy.optimize import brentq
 
-    if request.max_loss is not None or any(len(stage.parts) > 1 for stage in system.stages):
-        raise InputError("the classic method takes one part for each stage, and limits but no --target", system.file)
+    if request.max_loss is not None:
+        raise InputError("the classic method takes limits, but no --target")
+    if several := [stage.name for stage in system.stages if len(stage.parts) > 1]:
+        raise InputError(
+            f"the classic method takes one part for each stage; drop the others of {listing(several)}", system.file
+        )
     parts = [stage.parts[0] for stage in system.stages]
 
     def counts(resource: int | None, log_price: float) -> list[float]:

@@ -82,7 +82,7 @@ def assumption_facts(assumptions: Mapping[str, str]) -> list[Fact]:
 
 def target_fact(target: float | None, met: bool) -> Fact:
     if target is None:
-        return ("Target", "none" if met else "the area limit is NOT MET")
+        return ("Target", "none; any area limit is kept" if met else "the area limit is NOT MET")
     return ("Target", f"{number(target)}: {'met' if met else 'NOT MET'}")
 
 

@@ -73,7 +73,7 @@ def element_listing(analysis: Analysis, most: int) -> Listing:
         for output, activity in (element.per_output or {}).items():
             rows.append([f"  at {output}", "", *_activity_cells(activity), "", ""])
     title = figures.ranked_title("Elements", most, len(analysis.elements))
-    return Listing(title, ["net", "type", "stuck-at-0", "stuck-at-1", "contribution", "share"], rows, 2)
+    return Listing(title, ["net", "type", "activity at 0", "activity at 1", "contribution", "share"], rows, 2)
 
 
 def hardening_facts(hardening: Hardening) -> list[Fact]:
@@ -146,5 +146,5 @@ def verification_facts(verification: Verification) -> list[Fact]:
         masked, unmasked = (counted(len(nets), "element") for nets in (verification.masked, verification.unmasked))
         undecided = f", and {len(verification.undecided):,} of them undecided" * bool(verification.undecided)
         rows.append(("Masked", f"{masked}: no single fault there can show (proven)"))
-        rows.append(("Unmasked", f"{unmasked}: no such proof{undecided}"))
+        rows.append(("Unmasked", f"{unmasked}: no such proof{undecided}" if verification.unmasked else "none"))
     return rows

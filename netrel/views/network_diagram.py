@@ -134,9 +134,8 @@ class _Drawing:
 
     def _group_label(self, origin: str) -> str:
         shape = self._diagram.shapes.get(origin, "")
-        return short(origin) + (
-            f": {shape}" if 0 < len(shape) <= 8 * len(self.groups[origin]) + 4 and len(shape) < 50 else ""
-        )
+        fits = len(shape) <= min(8 * len(self.groups[origin]) + 4, 49)
+        return short(origin) + (f": {shape if fits else f'{len(self.groups[origin])} contacts'}" if shape else "")
 
     def _node_label(self, node: int) -> str:
         is_inner = len(self._owners[node]) == 1 and None not in self._owners[node]

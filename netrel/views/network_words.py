@@ -64,8 +64,14 @@ def analysis_facts(analysis: NetworkAnalysis) -> list[Fact]:
     exceptions = f"; {counted(own, 'contact')} closed with their own probability" if own else ""
     rows = [
         ("Error", figures.error_text(analysis.error)),
-        ("Given the command", f"{failure_text(analysis)}; it should conduct with {number(analysis.should_conduct)}"),
-        (f"h({analysis.at!r})", f"{analysis.h:.10g}, and 1 - h is {analysis.one_minus_h:.10g}{exceptions}"),
+        (
+            "Given the command",
+            f"{failure_text(analysis)}; it is told to conduct with probability {number(analysis.should_conduct)}",
+        ),
+        (
+            "h" if own == analysis.netlist.area else f"h({analysis.at!r})",
+            f"{analysis.h:.10g}, and 1 - h is {analysis.one_minus_h:.10g}{exceptions}",
+        ),
     ]
     if analysis.polynomial:
         rows.append(("h(p)", figures.polynomial_text(analysis.polynomial.powers, "p")))
@@ -110,11 +116,11 @@ def _near_one(value: float, rest: float) -> str:
 
 
 def element_listing(analysis: NetworkAnalysis, most: int) -> Listing:
-    headings = ["contact", "type", "relay", "between", "stuck open", "stuck closed", "contribution", "share"]
+    headings = ["contact", "type", "relay", "between", "activity open", "activity closed", "contribution", "share"]
     rows = [
         [
             *(each.net, each.type, each.relay, " and ".join(each.ends)),
-            *(number(each.sa0), number(each.sa1), number(each.contribution), f"{each.share:.1%}"),
+            *(number(each.sa0), number(each.sa1), number(each.contribution), f"{each.share:z.1%}"),
         ]
         for each in analysis.elements[: most or None]
     ]

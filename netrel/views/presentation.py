@@ -91,11 +91,13 @@ def report(subject: Subject, written: Sequence[Fact], most: int = 0, with_curve:
     return terminal.report(told._replace(facts=[*told.facts, *written]))
 
 
-def verification_report(verification: Verification, original: Netlist | ContactNetwork) -> "RenderableType":
+def verification_report(
+    verification: Verification, original: Netlist | ContactNetwork, more: Sequence[Fact]
+) -> "RenderableType":
     from netrel.views import terminal
 
     facts, listings = gate_words.verification_facts(verification), gate_words.injection_listings(verification)
-    return terminal.report(Account(account(original).title, facts, listings))
+    return terminal.report(Account(account(original).title, [*facts, *more], listings))
 
 
 def element_table(analysis: Analysis | NetworkAnalysis) -> bytes:

@@ -9,10 +9,16 @@ from netrel.systems.voting import Voting
 from netrel.views.plotting import BLUE, GREEN, GREY, ORANGE, log_axis, new_figure, saved
 from netrel.views.rendering import printable
 from netrel.views.scene import short
-from netrel.views.system_words import code_text
+from netrel.views.system_words import code_text, scheme_name
 
 _MOST_LABELS = 16
 _LONGEST_NAME = 18
+_PLACES = (
+    ((6, 4), "left", "bottom"),
+    ((-6, -4), "right", "top"),
+    ((-6, 4), "right", "bottom"),
+    ((6, -4), "left", "top"),
+)
 
 
 def _logarithmic(axes: Any, name: str, values: list[float]) -> None:
@@ -61,11 +67,16 @@ def cost_against_reliability(allocation: Allocation, format: str) -> bytes:
 
 
 def false_against_missed(voting: Voting, standard: Sequence[Trips], format: str) -> bytes:
+    chosen_name = printable(scheme_name(voting.chosen, voting)) if voting.chosen else ""
     groups = (
         ("standard schemes", standard, {"marker": "s", "ls": "", "color": GREY, "mfc": "none", "ms": 8}),
         ("Pareto front", voting.front, {"marker": ".", "color": BLUE, "drawstyle": "steps-post"}),
         ("stages", [each.trips for each in voting.stages], {"marker": "^", "ls": "--", "color": GREEN}),
-        ("this scheme", [voting.chosen] if voting.chosen else [], {"marker": "o", "ls": "", "color": ORANGE, "ms": 9}),
+        (
+            "this scheme" + f": {chosen_name}" * (len(chosen_name) <= 50),
+            [voting.chosen] if voting.chosen else [],
+            {"marker": "o", "ls": "", "color": ORANGE, "ms": 9},
+        ),
     )
     with new_figure(7.5, 5.2) as figure:
         figure.set_layout_engine("constrained")
@@ -85,26 +96,27 @@ def false_against_missed(voting: Voting, standard: Sequence[Trips], format: str)
         axes.set_title("False against missed trips (every point is exact)", weight="bold")
         handles = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
         axes.legend(handles.values(), handles, loc="lower left")
-        named = [
-            each
-            for _, schemes, _ in groups[::-1]
-            for each in schemes
-            if len(schemes) <= _MOST_LABELS or each.scheme.needed
+        # Points of the front that use different channels would share a name.
+        is_alike = len({(each.false_trip, each.missed_trip) for each in voting.channels}) == 1
+        front = [
+            each for each in voting.front if is_alike and (len(voting.front) <= _MOST_LABELS or each.scheme.needed)
         ]
-        _label_points(figure, axes, named)
+        _label_points(figure, axes, [*groups[2][1], *standard, *(groups[3][1] if is_alike else ()), *front], every)
         return saved(figure, format)
 
 
-def _label_points(figure: Any, axes: Any, schemes: Sequence[Trips]) -> None:
+def _label_points(figure: Any, axes: Any, schemes: Sequence[Trips], marked: Sequence[Trips]) -> None:
     """Earlier schemes have first choice of place. One that finds no free place goes without."""
     figure.draw_without_rendering()
+    marks = axes.transData.transform([(each.false_trip, each.missed_trip) for each in marked])
     taken: list[Any] = []
     for point, each in {(float(f"{s.false_trip:.3g}"), float(f"{s.missed_trip:.3g}")): s for s in schemes}.items():
         code = f"({code_text(each)})" * (each.code is not None)
         words = f"{printable(each.name)} {code}".strip() if len(each.name) <= _LONGEST_NAME else code
-        for offset, across, down in (((6, 4), "left", "bottom"), ((-6, -4), "right", "top")) * bool(words):
+        for offset, across, down in _PLACES * bool(words):
             label = axes.annotate(words, point, offset, textcoords="offset points", size=8, ha=across, va=down)
-            if not label.get_window_extent().count_overlaps(taken):
-                taken.append(label.get_window_extent())
+            extent = label.get_window_extent()
+            if not (extent.count_overlaps(taken) or extent.padded(2).count_contains(marks)):
+                taken.append(extent)
                 break
             label.remove()

@@ -82,3 +82,13 @@ def test_everything_shows_itself_in_a_notebook():
         plain = []
         result._repr_pretty_(SimpleNamespace(text=plain.append), False)
         assert 0 < len(plain[0]) < 4000
+
+
+def test_a_wrong_kind_of_argument_is_named(tmp_path):
+    adder = netrel.read(EXAMPLES / "full_adder.nrl")
+    result = netrel.harden(adder, reduce=2)
+    with pytest.raises(TypeError, match=r"netrel\.read"):
+        netrel.analyze("adder.nrl")
+    for call in (lambda: netrel.verify(adder, result), lambda: netrel.write(result, tmp_path / "a.v")):
+        with pytest.raises(TypeError, match=r"pass its \.netlist"):
+            call()

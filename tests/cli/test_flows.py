@@ -80,3 +80,18 @@ def test_every_corpus_netlist_converts_and_abc_agrees(shared, tmp_path):
         assert abc_equivalent(path.name, f"out.{format}", tmp_path, "dsec -n" if netlist.flip_flops else "cec -n"), path
     with pytest.raises(netrel.InputError, match="'LINE1' is undriven"):
         netrel.read(shared / "corpus/itc99/b01_C.blif")
+
+
+def test_verify_says_which_requirement_failed(run):
+    assert "2 masked: NOT MET" in run("verify", ADDER, ADDER, "--require-masked", 2).out
+    assert run("verify", ADDER, ADDER, "--require-masked", 2, "--json").json["require_masked_met"] is False
+
+
+def test_a_format_is_for_the_file_whose_name_does_not_say(run):
+    assert run("convert", ADDER, "-o", "adder.txt", "--format", "verilog").code == 0
+    assert Path("adder.txt").read_text().count("endmodule") == 1
+    assert run("verify", ADDER, "adder.txt", "--format", "verilog").code == 0
+
+
+def test_a_result_that_is_worse_draws_a_warning(run):
+    assert "fails more often" in run("harden", ADDER, "--method=full", "--voter-p=1e-5").err

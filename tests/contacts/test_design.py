@@ -141,3 +141,13 @@ def test_only_a_block_that_survives_both_faults_masks():
     hardened, _ = replace_contacts(network, {"x": shapes.hammock(2, 2), "y": shapes.series([shapes.CONTACT] * 2)})
     verification = netrel.verify(network, hardened)
     assert (verification.masked, verification.unmasked) == (("x",), ("y",))
+
+
+def test_a_target_that_can_be_met_exactly_takes_no_extra_contact():
+    result = netrel.harden(netrel.ContactNetwork([netrel.Contact("x", ("s", "t"))]), p0=0.5, p1=0, target=0.125)
+    assert (result.target_met, result.area.added) == (True, 1)
+
+
+def test_hardening_says_that_it_does_not_use_the_chance_of_being_closed():
+    network = netrel.ContactNetwork([netrel.Contact("x", ("s", "t"), closed=0.99)])
+    assert "plays no part" in netrel.harden(network, reduce=10).warnings[0]

@@ -148,3 +148,19 @@ def test_a_damaged_file_gives_a_network_or_a_located_error(format, data):
         assert registry.loads(text[:start] + damage + text[start + data.draw(st.integers(0, 9)) :], format, "x").area
     except InputError as error:
         assert error.file == "x"  # noqa: PT017
+
+
+@pytest.mark.parametrize(
+    ("column", "no", "nc"), [("type", "NO contact", "NC contact"), ("normally_closed", "", "TRUE")]
+)
+def test_ways_to_say_normally_closed(column, no, nc):
+    network = load(f"from,to,relay,{column}\ns,t,A,{no}\ns,t,A,{nc}", "csv")
+    assert ([each.type for each in network.contacts.values()], network.warnings) == (["NO", "NC"], ())
+
+
+def test_nothing_that_an_edge_says_is_dropped_in_silence():
+    assert "'a' is neither NO nor NC" in load("from,to,type\ns,t,a\ns,t,b", "csv").warnings[0]
+    nodes = 'node [id 0 label "s"] node [id 1 label "t"] node [id 2]'
+    network = load(f"graph [{nodes} edge [source 0 target 1 probability 0.9]]", "gml")
+    assert network.terminals == ("0", "1")
+    assert "ignoring the edge attribute 'probability'" in network.warnings[0]

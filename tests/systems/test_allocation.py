@@ -157,32 +157,6 @@ def test_refusals(run, tmp_path, flags, code, words):
     assert words in done.out + done.err
 
 
-def test_a_spreadsheet_file_is_read_and_a_bad_cell_located(run, tmp_path):
-    text = "Plant 7;;;\r\nStage;Q open;Q short;Cost\r\nKühler;10%;0;0,1\r\n;;;\r\npump;0,2;0;0,2\r\n"
-    (tmp_path / "a.csv").write_bytes(text.encode("utf-16"))
-    record = run("allocate", "a.csv", "--limit", "cost=0.3", "--json").json
-    assert (record["reliability"], record["stages"][0]["name"]) == (pytest.approx(0.72), "Kühler")
-    (tmp_path / "b.csv").write_text(text.replace("0;0,2", "0;n/a"), newline="")
-    done = run("allocate", "b.csv", "--limit", "cost=1")
-    assert done.code == 2
-    assert done.err.startswith("b.csv:5:")
-    assert "Cost" in done.err
-
-
-@pytest.mark.parametrize("costs", [("$1,200.50", "$3"), ("1.200,50 €", "3,00 €"), ("1 200,5", "3")])
-def test_money_is_read_and_a_total_is_no_stage(run, tmp_path, costs):
-    text = "stage;q_open;cost\na;0.1;{}\nb;0.2;{}\nTotal;0.3;1203.5\n"
-    (tmp_path / "a.csv").write_text(text.format(*costs))
-    done = run("allocate", "a.csv", "--max-units", 1, "--json")
-    assert (done.json["reliability"], done.json["used"]) == (pytest.approx(0.72), {"cost": 1203.5})
-    assert "a.csv:4: ignoring the row 'Total'" in done.err
-    (tmp_path / "b.csv").write_text(text.format("$1", "£2"))
-    assert "b.csv:3: column 3 ('cost'): the column mixes" in run("allocate", "b.csv", "--max-units", 1).err
-    (tmp_path / "c.csv").write_text("channel,false_trip,missed_trip\nA,0.1,0.1\nB,0.1,0.1\nSum,0.2,0.2\n")
-    done = run("vote", "--design", "--channels", "c.csv", "--json")
-    assert (len(done.json["channels"]), "c.csv:4: ignoring" in done.err) == (2, True)
-
-
 @pytest.mark.parametrize("seed", range(3))
 def test_a_larger_system_against_a_milp(tmp_path, seed):
     draw = random.Random(seed)

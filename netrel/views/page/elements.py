@@ -48,7 +48,7 @@ def gate_table(analysis: Analysis, triplicated: Collection[str] | None, with_wir
         for gate, row in zip(gates, numbers, strict=True)
     ]
     words = ["net", "type", *["instance"] * has_instances, *([] if triplicated is None else ["triplicated"])]
-    columns = [*words, "stuck-at-0", "stuck-at-1", *["±"] * (not analysis.exact), "contribution"]
+    columns = [*words, "activity at 0", "activity at 1", *["±"] * (not analysis.exact), "contribution"]
     note = (
         "Activities are exact."
         if analysis.exact
@@ -75,9 +75,9 @@ def contact_table(analysis: NetworkAnalysis, before_hardening: bool) -> str:
     rows = [
         [
             *map(printable, (each.net, each.type, each.relay, " and ".join(each.ends))),
-            *map(_rounded, (each.sa0, each.sa1, each.contribution, each.share)),
+            *map(_rounded, (each.sa0, each.sa1, each.contribution, 100 * each.share)),
         ]
         for each in analysis.elements[:_MOST_ROWS]
     ]
-    columns = ["contact", "type", "relay", "between", "stuck open", "stuck closed", "contribution", "share"]
+    columns = ["contact", "type", "relay", "between", "activity open", "activity closed", "contribution", "share (%)"]
     return _table("Activities are exact." + " They are those before hardening." * before_hardening, columns, 4, rows)

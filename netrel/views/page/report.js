@@ -189,7 +189,8 @@ class ElementTable {
         const cell = line.insertCell();
         const isFigure = typeof value === "number";
         cell.className = isFigure ? "figure" : "";
-        cell.textContent = isFigure && value && Math.abs(value) < 0.01 ? value.toExponential(3) : value;
+        const isSmall = isFigure && value && Math.abs(value) < 0.01;
+        cell.textContent = isSmall ? value.toExponential(3).replace(/e-(\d)$/, "e-0$1") : value;
       }
     }
     this.more.hidden = body.rows.length >= this.matches.length;
