@@ -217,11 +217,14 @@ class Assembly:
         )
         warnings = [*(locate(message, self._file, line) for message, line in self._warnings.items()), *misfits]
         lines = [[top.lines.get(net, top.line) for net in nets] for nets in (inputs, outputs)]
+        stored = {gate.net for gate in gates if gate.type in STORING}
+        every = {name: self._names.get(net, net) for name, net in top.aliases.items()} | self._names
+        aliases = {name: net for name, net in every.items() if net in stored}
         return Netlist(
             inputs,
             outputs,
             gates,
             name=top.name,
-            _source=Source(self._file, lines[0], lines[1], warnings),
+            _source=Source(self._file, lines[0], lines[1], warnings, aliases=aliases),
             _design=design,
         )

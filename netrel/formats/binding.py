@@ -105,9 +105,10 @@ class Binder:
                 cause = f"has no pin '{pin}'{suggestion(pin, widths)}; its pins are {listing(widths, 12)}"
                 raise self._error(instance, cause)
         sizes = [widths.get(str(pin), 1) for pin, _ in instance.connections]
-        if instance.signed:
+        if instance.signed and isinstance(meaning, Module):
+            inputs = {pin for pin, nets in meaning.ports if nets and meaning.directions[nets[0]] == "input"}
             filled = [
-                (pin, nets[:1] * (sizes[k] - len(nets)) * (k in instance.signed) + nets)
+                (pin, nets[:1] * (sizes[k] - len(nets)) * (k in instance.signed and pin in inputs) + nets)
                 for k, (pin, nets) in enumerate(instance.connections)
             ]
             instance = replace(instance, connections=filled)

@@ -13,6 +13,7 @@ from netrel.model.cell import SUPPLY_PIN, Cell
 from netrel.model.design import BlackBox
 from netrel.model.errors import InputError, counted, listing, suggestion
 from netrel.model.gate import Gate, cell_gate, rewired
+from netrel.model.gate_type import GateType
 from netrel.model.netlist import Netlist
 
 MAX_ELEMENTS = 20_000_000
@@ -20,6 +21,7 @@ MAX_DEPTH = 200
 _PORT_BITS_PER_ELEMENT = 8  # wide ports take time to join, even with nothing behind them
 
 VOTER_MODULE = "_nrvoter"  # ends the name of a module that netrel wrote as a voter
+_KEPT = "_nrkeep_"
 _WRAPPER = re.compile(r".*_nr(?:keep|reg)_.*|dff|\$.*")
 
 Pins = dict[str, tuple[str, ...]]
@@ -45,6 +47,18 @@ def flatten(modules: Modules, file: str, reading: Reading, notes: Notes) -> Netl
     assembly = Assembly(top, file, reading.library, flattener.warnings)
     flattener.expand(top, "", {}, assembly)
     return assembly.netlist(notes)
+
+
+def _with_buffers(module: Module) -> Module:
+    """Synthesis turns a kept buffer or tie cell into a wire, but the copy behind those ports is still there."""
+    sources = {target: source for target, source, _ in module.wires}
+    gates = []
+    for net in (net for net, direction in module.directions.items() if direction == "output" and net in sources):
+        source = net
+        for _ in sources:
+            source = sources.get(source, source)
+        gates.append(Gate(net, GateType.BUF, (source,), line=module.line))
+    return replace(module, gates=gates, wires=[])
 
 
 class _Flattener:
@@ -93,6 +107,8 @@ class _Flattener:
     def expand(self, module: Module, path: str, names: dict[str, str], assembly: Assembly) -> None:
         """`names` holds the nets outside that the ports are connected to."""
         prefix = path and f"{path}."
+        if path and _KEPT in module.name and not (module.gates or module.instances):
+            module = _with_buffers(module)
         is_wrapper = (
             bool(path) and len(module.gates) + len(module.instances) == 1 and bool(_WRAPPER.fullmatch(module.name))
         )
@@ -154,7 +170,8 @@ class _Flattener:
                 [ZERO] * (len(inside) - len(outside)) if outside and module.directions[inside[0]] == "input" else []
             )
             if outside and inside and module.directions[inside[0]] == "output":
-                assembly.wires += [(net, ZERO, instance.line) for net in outside[: -len(inside)]]
+                fill = outside[-len(inside) :][0] if pin in module.signed else ZERO
+                assembly.wires += [(net, fill, instance.line) for net in outside[: -len(inside)]]
             for local, net in zip(inside[::-1], [*outside[::-1], *padding], strict=False):
                 if net != FLOATING and names.setdefault(local, net) != net:
                     assembly.wires.append((net, names[local], instance.line))

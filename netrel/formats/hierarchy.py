@@ -89,6 +89,8 @@ class Module:
     levels: dict[str, str] = field(default_factory=dict)  # ports that are a supply, with their constant
     pulls: dict[str, str] = field(default_factory=dict)  # nets that are this constant unless something drives them
     extra_outputs: list[str] = field(default_factory=list)  # inputs that are outputs too, as BLIF allows
+    signed: set[str] = field(default_factory=set)  # ports whose top bit repeats to fill a wider net
+    aliases: dict[str, str] = field(default_factory=dict)  # names that nothing uses, with the net that each is for
     is_black_box: bool = False
     keep: bool = False
 

@@ -120,6 +120,8 @@ class _ModuleReader:
             for net, bit in zip(self._bit_names(name, wires[name]), wires[name]["bits"], strict=True):
                 if not isinstance(bit, str) and bit not in self._names:
                     self._names[bit] = self._unique(net)
+                elif not isinstance(bit, str):
+                    module.aliases[net] = self._names[bit]
             init = wires[name].get("attributes", {}).get("init", "")
             digits = init if isinstance(init, str) else f"{init:0{len(wires[name]['bits'])}b}"
             module.inits |= {
@@ -130,6 +132,8 @@ class _ModuleReader:
         for name, cell in body.get("cells", {}).items():
             self.place = name
             cell_type, label = self._checked(cell["type"]), self._checked(name)
+            if cell_type == "$scopeinfo":  # only says what was flattened here
+                continue
             pins = [
                 (pin.removeprefix("\\"), tuple(map(self._net, bits[::-1])))
                 for pin, bits in cell.get("connections", {}).items()

@@ -113,7 +113,7 @@ def _body(module: Module) -> dict[str, Any]:
         attributes = {"init": "".join(str(inits.get(net, "x")) for net in nets)} if inits.keys() & nets else {}
         attributes |= {"single_bit_vector": _TRUE} if len(nets) == 1 and name in module.buses else {}
         netnames[name] = {
-            "hide_name": int(name[0] == "$" and name not in port_names),
+            "hide_name": int(name[0] == "$" and name not in port_names and "_tmr" not in name),
             **wire(name, nets),
             "attributes": attributes,
         }
@@ -131,7 +131,7 @@ def _body(module: Module) -> dict[str, Any]:
             )
         name = instance.name or pool.fresh(f"$netrel${number}")
         cells[name] = {
-            "hide_name": int(name[0] == "$"),
+            "hide_name": int(name[0] == "$" and "_tmr" not in name),
             "type": instance.cell,
             "parameters": {key: _parameter(value) for key, value in instance.parameters.items()},
             "attributes": {"keep": _TRUE} if instance.keep else {},
@@ -145,8 +145,8 @@ def _body(module: Module) -> dict[str, Any]:
     named: dict[str, dict[str, Any]] = {"ports": ports, "cells": cells, "netnames": netnames}
 
     def key(name: str) -> str:
-        """Yosys takes one leading backslash as its mark of a public name, and would hide a port named $x."""
-        return "\\" * (name[0] == "\\" or (name[0] == "$" and name in ports)) + name
+        """Yosys takes one leading backslash as its mark of a public name, and would rename a port or copy named $x."""
+        return "\\" * (name[0] == "\\" or (name[0] == "$" and (name in ports or "_tmr" in name))) + name
 
     return {"attributes": attributes} | {
         kind: {key(name): body for name, body in each.items()} for kind, each in named.items()

@@ -180,7 +180,12 @@ def analyze(netlist: Netlist, conditions: Conditions, per_output: bool = False) 
         error=error,
         rate=FailureRate.of(error, conditions.clock) if conditions.clock else None,
         assumptions=conditions.in_words(netlist, reduction, faults),
-        warnings=(*conditions.workload.warnings, *warnings, *engine_warnings),
+        warnings=(
+            *conditions.workload.warnings,
+            *warnings,
+            *conditions.reset_warnings(netlist, reduction),
+            *engine_warnings,
+        ),
         _figures=Figures(fault_array(faults, netlist.elements), *arrays),
         _weak_voters=scenarios[1] if netlist.voters else None,
         _per_output=asker.per_output(conditions.engine if exact else "sample") if per_output else None,

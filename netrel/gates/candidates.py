@@ -53,10 +53,12 @@ class Candidates:
         )
         barred = {*excluded, *netlist.voters, *reduction.protected, *reduction.controls.untouched}
         barred |= {net for net, gate in gates.items() if gate.free and not gate.inputs}
-        barred |= {MISMATCH} if netlist.voters else set()
+        if MISMATCH in netlist.outputs:  # the logic behind it is not observed
+            barred |= set(netlist.elements).difference(reduction.live)
         shared = instances_of(netlist)
         barred |= {net for net, siblings in shared.items() if any(each.net in barred for each in siblings)}
         self.excluded = excluded
+        self.refused = [net for net in self.nets if net in included and net in barred and not gates[net].free]
         self.allowed = np.array([net not in barred for net in self.nets], np.bool_)
         self.required = self.allowed & np.array([net in included for net in self.nets], np.bool_)
         self.unit_of = np.arange(len(self.nets))  # the first output of the same instance

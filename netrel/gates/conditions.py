@@ -39,10 +39,18 @@ class Conditions:
         return Sampling(patterns, self.seed, len(netlist.gates), self.jobs, self.scheduler, self.patterns is not None)
 
     def idle_resets(self, reduction: Reduction) -> dict[str, float]:
-        """Reset inputs that the workload does not mention, at their inactive level."""
+        """Resets that the workload does not mention, at their inactive level."""
         controls = reduction.controls
         resets = controls.resets if self.cycles else controls.asynchronous
-        return {net: 1.0 - controls.resets[net] for net in resets if net not in self.workload.names}
+        return {net: 1.0 - level for net, level in resets.items() if net not in self.workload.names}
+
+    def reset_warnings(self, netlist: Netlist, reduction: Reduction) -> list[str]:
+        """A design in reset masks its faults, so a reset that is active half the time flatters it."""
+        stated = self.workload.names | set(netlist.gates if self.cycles else ())
+        if not (loose := [net for net in reduction.controls.loose_resets if net not in stated]):
+            return []
+        cause = f"{listing(loose)} can reset flip-flops, which masks faults, and is not held inactive"
+        return [f"{cause}; if that is rare in use, say so with --inputs"]
 
     def workload_for(self, reduction: Reduction) -> Workload:
         probabilities = {**self.idle_resets(reduction), **self.workload.probabilities}

@@ -3,26 +3,30 @@
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
-from netrel.model.function import literal_of
-from netrel.model.gate import STORING, Gate, cell_of_flip_flop
+from netrel.model.function import literal_of, truth_table
+from netrel.model.gate import STORING, Gate, cell_of_flip_flop, function_of
 from netrel.model.gate_type import GateType
 from netrel.model.netlist import Netlist, design_of, in_signal_order
-from netrel.model.structure import buffer_chain
+from netrel.model.structure import buffer_chain, stored_bits
+
+_MAX_PINS = 8
 
 
 @dataclass(frozen=True)
 class Controls:
     """`untouched` holds every element of those networks, and `outside` those that do nothing else.
 
-    `enables` are the nets that gate a clock. `resets` gives the active level of each input that only resets, and
-    `asynchronous` lists those that act without a clock.
+    `enables` are the nets that gate a clock. `resets` gives the active level of each input that resets, and
+    `asynchronous` that of each input or flip-flop that does so without a clock. `loose_resets` are the other nets
+    that do, which have further uses and so cannot be taken as inactive.
     """
 
     untouched: frozenset[str] = frozenset()
     outside: frozenset[str] = frozenset()
     enables: tuple[str, ...] = ()
     resets: Mapping[str, int] = field(default_factory=dict)
-    asynchronous: tuple[str, ...] = ()
+    asynchronous: Mapping[str, int] = field(default_factory=dict)
+    loose_resets: tuple[str, ...] = ()
     clocks: frozenset[str] = frozenset()  # their sources
 
 
@@ -54,18 +58,52 @@ def find_controls(netlist: Netlist) -> Controls:
     untouched = clock_network | {net for start in set(forcing) for net in buffer_chain(gates, start)[0] if net in gates}
     in_use = _cone(gates, [*data, *enables])
     levels: dict[str, set[int]] = {}
-    at_once = set()
+    at_once: dict[str, bool] = {}  # whether it is a reset by itself, and not one of a gate's several pins
     for net, level, asynchronous in resets:
         chain, inverted = buffer_chain(gates, net)
-        levels.setdefault(chain[-1], set()).add(level ^ inverted)
-        at_once |= {chain[-1]} if asynchronous else set()
-    inputs = {net: min(levels[net]) for net in netlist.inputs if len(levels.get(net, ())) == 1 and net not in in_use}
+        sources = {chain[-1]: level ^ inverted}
+        if asynchronous:
+            sources, tree = _reset_sources(gates, net, level, in_use)
+            untouched |= tree
+            at_once |= {source: at_once.get(source, False) or source == chain[-1] for source in sources}
+        for source, active in sources.items():
+            levels.setdefault(source, set()).add(active)
+    ports, stored = set(netlist.inputs), stored_bits(netlist)
+    pure = {
+        net: min(each)
+        for net, each in levels.items()
+        if len(each) == 1 and (net not in in_use or (net in ports and at_once.get(net)))
+    }
+    held = {net: pure[net] for net in at_once if net in pure and (net in ports or stored.get(net) == net)}
+    loose = tuple(net for net in at_once if net not in held and (net not in gates or gates[net].inputs))
     in_use |= _cone(gates, [net for net, _, asynchronous in resets if not asynchronous])
     outside = frozenset(net for net in untouched - in_use if gates[net].type not in STORING)
-    sources = frozenset(buffer_chain(gates, net)[0][-1] for net in set(clocks))
-    return Controls(
-        frozenset(untouched), outside, enables, inputs, tuple(filter(at_once.__contains__, inputs)), sources
-    )
+    inputs = {net: pure[net] for net in netlist.inputs if net in pure}
+    clock_sources = frozenset(buffer_chain(gates, net)[0][-1] for net in set(clocks))
+    return Controls(frozenset(untouched), outside, enables, inputs, held, loose, clock_sources)
+
+
+def _reset_sources(
+    gates: Mapping[str, Gate], net: str, level: int, in_use: set[str]
+) -> tuple[dict[str, int], set[str]]:
+    """Follow a reset back through gates that any one pin activates. Gives each source's active level, and the gates."""
+    sources: dict[str, int] = {}
+    tree: set[str] = set()
+    pending = [(net, level)]
+    while pending:
+        net, level = pending.pop()
+        gate, idle = gates.get(net), []
+        if gate and gate.type not in STORING and 0 < (count := len(gate.inputs)) <= _MAX_PINS:  # noqa: SIM102
+            if count == 1 or net not in in_use:
+                table = truth_table(function_of(gate), count)
+                idle = [row for row in range(1 << count) if table >> row & 1 != level]
+        if gate and len(idle) == 1:
+            pending += [(pin, 1 - (idle[0] >> k & 1)) for k, pin in enumerate(gate.inputs) if net not in tree]
+        else:
+            sources[net] = level
+        if gate and (len(idle) == 1 or net not in in_use):
+            tree.add(net)
+    return sources, tree
 
 
 def _cone(gates: Mapping[str, Gate], nets: Iterable[str]) -> set[str]:

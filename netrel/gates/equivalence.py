@@ -1,18 +1,18 @@
 """Prove that two netlists compute the same. Ports, flip-flops and black boxes are matched by name."""
 
-from collections.abc import Collection
+from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
 
 from netrel.engines.circuit import Circuit, CircuitCompiler
 from netrel.engines.equivalence import HashedLogic, Shapes, decide
 from netrel.gates.cycle import ENABLE, box_pin, plain_name, state_input
+from netrel.gates.matching import by_name, by_other_names, unlike_boxes
 from netrel.gates.redundancy import machine_of, reduce_netlist
 from netrel.model.errors import listing
 from netrel.model.gate import Gate, cell_of_flip_flop, logic_gate
 from netrel.model.gate_type import GateType
-from netrel.model.names import uncopied
+from netrel.model.names import MISMATCH
 from netrel.model.netlist import Netlist, design_of
-from netrel.model.structure import port_aliases
 from netrel.model.verdict import Equivalence
 
 _SIMULATED_CYCLES = 200
@@ -45,8 +45,15 @@ def check_equivalence(original: Netlist, other: Netlist) -> Equivalence:
     for noun, names in (("input", inputs), ("output", outputs)):
         if difference := _difference(noun, *names):
             return Equivalence(False, difference, None)
-    sides = [_side(netlists[k], reductions[1 - k].cycle.states) for k in range(2)]
+    if unlike := unlike_boxes(original, other):
+        return Equivalence(None, unlike, None)
+    first, second = by_name(original, other), by_name(other, original)
+    sides = [_side(original, first), _side(other, second)]
     verdict = _compare(sides[0], sides[1], original)
+    if not verdict.equivalent and (better := by_other_names(original, first, other, second)) != second:
+        # Any pairing that passes the proof is right. One that fails it may only be a bad guess.
+        guessed = _compare(_side(original, first), _side(other, better), original)
+        verdict = guessed if guessed.equivalent else verdict
     if verdict.equivalent or not (original.flip_flops or other.flip_flops):
         return verdict
     if diverged := _diverge(netlists, sides, outputs[0]):
@@ -64,16 +71,10 @@ def _difference(noun: str, first: Collection[str], second: Collection[str]) -> s
     return None
 
 
-def _side(netlist: Netlist, other_states: Collection[str]) -> _Side:
+def _side(netlist: Netlist, shared: Mapping[str, str]) -> _Side:
+    """`shared` gives each state the name that it has on both sides."""
     reduction = reduce_netlist(netlist)
     cycle = reduction.cycle
-    # Copies that no longer form a triple must each follow the original's flip-flop.
-    ports = {
-        net: port for port, net in port_aliases(netlist).items() if port in other_states and net not in other_states
-    }
-    shared = {
-        state: state if state in other_states else ports.get(uncopied(state), uncopied(state)) for state in cycle.states
-    }
     names = [*cycle.outputs, *(f"next({shared[state]})" for state in cycle.states)]
     points: dict[str, list[tuple[int, int]]] = {}
     for name, node in zip(names, reduction.circuit.observed, strict=True):
@@ -90,7 +91,9 @@ def _side(netlist: Netlist, other_states: Collection[str]) -> _Side:
             if function:
                 timing[f"\0{role} {net}"] = logic_gate(f"\0{role} {net}", pins, function)
                 wanted.append((f"{role}({shared[state]})", f"\0{role} {net}"))
-    if timing:
+    if MISMATCH in netlist.outputs and MISMATCH not in points:
+        wanted.append((MISMATCH, MISMATCH))
+    if wanted:
         circuits.append(CircuitCompiler({**cycle.gates, **timing}).compile([net for _, net in wanted]))
         for (name, _), node in zip(wanted, circuits[1].observed, strict=True):
             points.setdefault(name, []).append((1, node))
@@ -132,7 +135,13 @@ def _compare(first: _Side, second: _Side, original: Netlist) -> Equivalence:
     unequal = values(Shapes()) and values(logic)
     comparison = decide(logic, [logic.differ(one, other) for _, one, other in unequal])
     if comparison.verdict == "equal":
-        return Equivalence(True, "proven by " + ("SAT" if comparison.used_sat else "structural hashing"), None)
+        lost = [
+            state
+            for state, gates in first.states.items()
+            if gates[0].init is not None and any(each.init is None for each in second.states.get(state, ()))
+        ]
+        caveat = f", but the second gives {listing(lost)} no initial value" * bool(lost)
+        return Equivalence(True, f"proven by {'SAT' if comparison.used_sat else 'structural hashing'}{caveat}", None)
     if comparison.position is None or comparison.inputs is None:
         return Equivalence(None, "the SAT solver reached its conflict budget", None)
     bits = dict.fromkeys([*original.inputs, *first.states], 0)

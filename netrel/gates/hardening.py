@@ -12,12 +12,13 @@ from netrel.gates.conditions import Conditions
 from netrel.gates.equivalence import check_equivalence
 from netrel.gates.holding import holds
 from netrel.gates.redundancy import reduce_netlist
+from netrel.gates.triplication import Style
 from netrel.model.display import Displayed
 from netrel.model.errors import InputError, NetrelError, counted, listing
 from netrel.model.gate import STORING
 from netrel.model.gate_type import GateType
 from netrel.model.goal import Area, CurvePoint, Goal
-from netrel.model.names import uncopied
+from netrel.model.names import MISMATCH, copy_origins, uncopied
 from netrel.model.netlist import Netlist
 from netrel.model.probability import ErrorFigure
 from netrel.model.progress import rare_collections, stage
@@ -70,6 +71,7 @@ def harden(netlist: Netlist, goal: Goal, method: str, wishes: Wishes, conditions
         raise InputError(f"unknown method '{method}'; use one of {', '.join(METHODS)}")
     if method != "full":
         goal.require_one()
+    _check_ports(netlist, wishes.style)
     before = analyze(netlist, conditions)
     target, allowed_area = goal.target_from(before.error), goal.allowed_area(netlist.area)
     candidates = Candidates(before, wishes, conditions)
@@ -93,10 +95,16 @@ def harden(netlist: Netlist, goal: Goal, method: str, wishes: Wishes, conditions
         shortfall = _why_unreachable(attempt, target, method, candidates)
     elif allowed_area is not None and attempt.added > allowed_area:
         cause = "triplicating everything" if method == "full" else "what must be triplicated"
-        shortfall = f"{cause} adds {attempt.added / netlist.area:.0%} to the area; try the method 'optimal' alone"
+        mend = "--include less" if candidates.required.any() else "try the method 'optimal'"
+        shortfall = f"{cause} adds {attempt.added / netlist.area:.0%} to the area; {mend}"
     warnings = [*before.warnings, *after.warnings, *_never_flushed(after.netlist)]
     if after.error.low > before.error.high:
         warnings.append("the result fails more often than the original did")
+    if candidates.refused:
+        why = "it is excluded, already protected, or part of a clock or reset network"
+        warnings.append(f"{listing(candidates.refused)} is not triplicated in spite of --include: {why}")
+    if MISMATCH in netlist.outputs and attempt.chosen:
+        warnings.append(f"'{MISMATCH}' does not watch the new voters; harden the original in one step for that")
     if allowed_area is not None and not attempt.added:
         warnings.append("nothing that would lower the error fits in the area limit")
     return Hardening(
@@ -116,6 +124,14 @@ def harden(netlist: Netlist, goal: Goal, method: str, wishes: Wishes, conditions
         analysis_after=after,
         warnings=tuple(dict.fromkeys(warnings)),
     )
+
+
+def _check_ports(netlist: Netlist, style: Style) -> None:
+    has_flag = MISMATCH in netlist.outputs
+    if has_flag and not netlist.voters:
+        raise InputError(f"the output '{MISMATCH}' has a name that hardening keeps for itself; rename it")
+    if style.triple_outputs and (has_flag or copy_origins(netlist.outputs)):
+        raise InputError("an earlier hardening has added ports; leave out --triple-outputs, or harden the original")
 
 
 def _classic_curve(candidates: Candidates) -> tuple[CurvePoint, ...]:
@@ -168,4 +184,7 @@ def _why_unreachable(attempt: Attempt, target: float, method: str, candidates: C
             counts[key] += 1
     ranked = sorted(sums, key=lambda key: -sums[key])
     parts = " and ".join(f"{sums[key]:.3g} from {counted(counts[key], key[0])}" for key in ranked)
-    return f"the floor is {error.value:.3g}: {parts}" + (f"; {ranked[0][1]}" if ranked[0][1] else "")
+    advice = ranked[0][1] + ", or the method 'optimal', which needs fewer" * (
+        method == "classic" and "voters" in ranked[0][1]
+    )
+    return f"the floor is {error.value:.3g}: {parts}" + f"; {advice}" * bool(advice)

@@ -119,7 +119,7 @@ class Optimiser:
             second_order = _hazard(attempt.analysis.error.high) - attempt.analysis.error.first_order
             assert self._best
             is_met = target is None or self._best[1].high <= target
-            is_hopeless = target is not None and self._selector.floor.error >= _hazard(target)
+            is_hopeless = target is not None and self._selector.floor.error > _hazard(target)
             if is_hopeless or (
                 is_met and (self._spent or (second_order < _SECOND_ORDER_MATTERS * scale and not was_split))
             ):

@@ -43,9 +43,10 @@ def verify(original: Netlist, hardened: Netlist, conditions: Conditions, runs: i
             verdicts.setdefault(name, set()).add(shows.get(net, False))
     reduction = reduce_netlist(original)
     controls = reduction.controls.untouched
-    # Synthesis sweeps away what nothing reads, such as a flip-flop's unused QN. No redundancy goes with it.
-    for net in set(original.elements).difference(verdicts, reduction.live, reduction.protected):
-        verdicts[net] = {False}
+    # Synthesis sweeps away what never mattered, such as a flip-flop's unused QN. No redundancy goes with it.
+    gone = set(original.elements).difference(verdicts, reduction.protected)
+    showed = {} if gone.isdisjoint(reduction.exposed) else _single_faults(original, conditions)
+    verdicts |= {net: {False} for net in gone if showed.get(net, False) is False}
     masked = {
         net for net, each in verdicts.items() if equivalence.equivalent and each == {False} and net not in controls
     }

@@ -3,7 +3,7 @@
 import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
@@ -22,13 +22,14 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True)
 class Source:
-    """Where a netlist came from, for messages. The lines run parallel to the ports."""
+    """Where a netlist came from. The lines run parallel to the ports, and `aliases` are flip-flops' other names."""
 
     file: str | None = None
     input_lines: Sequence[int] = ()
     output_lines: Sequence[int] = ()
     warnings: Sequence[str] = ()
     sha256: str | None = None
+    aliases: Mapping[str, str] = field(default_factory=dict)
 
 
 class Netlist(Displayed):

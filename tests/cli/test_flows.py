@@ -95,3 +95,15 @@ def test_a_format_is_for_the_file_whose_name_does_not_say(run):
 
 def test_a_result_that_is_worse_draws_a_warning(run):
     assert "fails more often" in run("harden", ADDER, "--method=full", "--voter-p=1e-5").err
+
+
+@pytest.mark.parametrize("format", ["v", "json"])
+def test_kept_buffers_and_renamed_flip_flops_are_recognised_after_synthesis(run, tmp_path, format):
+    Path("in.v").write_text("""module top(input clk, a, b, output y, z); wire q, m, n, hi;
+        DFF f(.CK(clk), .D(a), .Q(q)); BUF h(.A(q), .Y(m)); TIE t(.HI(hi));
+        NAND2 g(.A(m), .B(b), .Y(n)); BUF o(.A(n), .Y(y)); XOR2 x(.A(hi), .B(n), .Y(z)); endmodule""")
+    run("harden", "in.v", "--liberty", LIBRARY, "--method=full", "--exclude=q", "--exclude=m", "-o", "hard.v")
+    writer = "write_verilog" if format == "v" else "write_json"
+    yosys(f"read_liberty {LIBRARY}; read_verilog hard.v; synth -flatten -top top; {writer} out.{format}", tmp_path)
+    verdict = run("verify", "in.v", f"out.{format}", "--liberty", LIBRARY, "--json").json
+    assert (verdict["equivalent"], verdict["unmasked_elements"], verdict["useless_voters"]) == (True, ["q", "m"], [])

@@ -228,3 +228,12 @@ def test_tripled_outputs_straight_from_flip_flops_read_back(format):
     counter = netrel.read(EXAMPLES / "counter4.nrl")
     again = through(netrel.harden(counter, method="full", triple_outputs=True).netlist, format)
     assert netrel.verify(counter, again).unmasked == ()
+
+
+@pytest.mark.parametrize("pins", [".x(a), .y(y), .o(z)", "a, y, z", ".x($signed(a[1:0])), .y(y), .o(z)"])
+def test_signed_ports_repeat_their_top_bit(tmp_path, pins):
+    (tmp_path / "in.v").write_text(f"""
+        module sub(input [3:0] x, output y, output signed [1:0] o); buf (y, x[3]); assign o = ~x[1:0]; endmodule
+        module top(input signed [1:0] a, output y, output [3:0] z); sub s({pins}); endmodule""")
+    netrel.read(tmp_path / "in.v").write(tmp_path / "out.v")
+    assert yosys_equivalent("in.v", "out.v", tmp_path)

@@ -179,3 +179,16 @@ def test_sequential_benchmarks_pass_dsec(shared, tmp_path, name):
     assert math.isclose(result.area.added, result.area.added_lower_bound, rel_tol=0.05)
     netrel.write(result.netlist, tmp_path / "hard.bench")
     assert abc_equivalent(original, "hard.bench", tmp_path, "dsec")
+
+
+def test_what_a_second_hardening_or_an_include_cannot_do_is_said():
+    adder = netrel.read(EXAMPLES / "full_adder.nrl")
+    assert "in spite of --include" in netrel.harden(adder, reduce=1.5, include="sum", exclude="sum").warnings[0]
+    flagged = netrel.harden(adder, reduce=1.5, mismatch=True).netlist
+    again = netrel.harden(flagged, method="full")
+    assert "does not watch the new voters" in again.warnings[0]
+    assert set(again.triplicated) <= set(adder.elements)
+    with pytest.raises(netrel.InputError, match="leave out --triple-outputs"):
+        netrel.harden(netrel.harden(adder, reduce=1.5, triple_outputs=True).netlist, reduce=2, triple_outputs=True)
+    with pytest.raises(netrel.InputError, match="rename it"):
+        netrel.harden(nrl("input a; output tmr_mismatch; tmr_mismatch = ~a"), reduce=2)

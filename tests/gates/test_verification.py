@@ -10,7 +10,7 @@ from netrel.engines.equivalence import decide
 from netrel.gates.triplication import triplicate
 from netrel.model.rewriting import with_gates
 from tests.support import oracle
-from tests.support.files import EXAMPLES, nrl
+from tests.support.files import EXAMPLES, load, nrl
 from tests.support.strategies import netlists
 
 ADDER = netrel.read(EXAMPLES / "full_adder.nrl")
@@ -128,3 +128,27 @@ def test_ports_and_state_must_correspond(other, verdict, reason):
     result = netrel.verify(nrl("input a; output y; y = dff(a)"), nrl(other))
     assert result.equivalent is verdict
     assert reason in result.reason
+
+
+def test_flip_flops_are_matched_by_instance_when_their_nets_are_renamed():
+    text = "module m(input c, a, output y); dff f(c, {0}, a); dff g(c, {1}, {0}); {2} (y, {0}, {1}); endmodule"
+    original = load(text.format("p", "q", "and"), "v")
+    assert netrel.verify(original, load(text.format("n1", "n2", "and"), "v")).equivalent
+    assert not netrel.verify(original, load(text.format("n1", "n2", "or"), "v")).equivalent
+
+
+@pytest.mark.parametrize(
+    ("box", "verdict"), [("RAM #(.N(32'h10))", True), ("RAM #(.N(8))", None), ("ROM #(.N(16))", None)]
+)
+def test_black_boxes_must_be_alike(box, verdict):
+    text = "module m(input a, output y); {} r(.D(a), .Q(q)); not (y, q); endmodule"
+    pair = (load(text.format(each), "v", black_boxes=["R?M"]) for each in ("RAM #(.N(16))", box))
+    assert netrel.verify(*pair).equivalent is verdict
+
+
+def test_a_changed_mismatch_output_or_a_lost_initial_value_is_noticed():
+    flagged = netrel.harden(ADDER, method="full", mismatch=True).netlist
+    assert netrel.verify(flagged, changed(flagged, {"tmr_mismatch": {"type": GateType.NOR}})).equivalent is False
+    counter = netrel.read(EXAMPLES / "counter4.nrl")
+    unknown = changed(counter, {counter.flip_flops[0]: {"init": None}})
+    assert "no initial value" in netrel.verify(counter, unknown).reason

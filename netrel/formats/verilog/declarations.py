@@ -172,6 +172,8 @@ class Declarations:
                 hint = suggestion(loose[0], self._directions)
                 raise self._error(f"port '{loose[0]}'{hint} is not declared as input, output or inout", port.line)
             module.ports.append((str(name) or f"port{number}", tuple(nets)))
+            if inside and self.evaluator.is_signed(inside):
+                module.signed.add(module.ports[-1][0])
         listed = {net for _, nets in module.ports for net in nets}
         for name, (direction, line) in self._directions.items():
             if listed.isdisjoint(self._signals[name].bits):

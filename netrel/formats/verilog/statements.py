@@ -135,7 +135,9 @@ class _Statements:
                 connections.append((pin, self._nets(Node("reference", [net, *select], item.line))))
             else:
                 connections.append((pin, (str(signal.bits[0]),)))
-        self._module.instances.append(Instance(name, cell, connections, item.line, self._scope.defparams.get(name, {})))
+        signed = tuple(k for k, (_, net, bit) in enumerate(pins) if not bit and self._scope.signal(net, 0).signed)
+        parameters = self._scope.defparams.get(name, {})
+        self._module.instances.append(Instance(name, cell, connections, item.line, parameters, signed=signed))
 
     def _instances(self, item: Node) -> None:
         _, cell, _, delay, *instances = item.parts
@@ -171,10 +173,8 @@ class _Statements:
         return {name or str(k): self._scope.spelt(value) for k, (name, value) in enumerate(values) if value}
 
     def _repeats_top_bit(self, value: Node | None, nets: tuple[str, ...]) -> bool:
-        """Whether this is a constant that fills a wider port with ones."""
-        if not value or nets[:1] != (ONE,):
-            return False
-        return value.parts == ["'1"] or self._evaluator.is_signed(value)
+        """Whether it fills a wider port with something other than zeros."""
+        return bool(value and nets[:1] != (ZERO,) and (value.parts == ["'1"] or self._evaluator.is_signed(value)))
 
     def _primitive(self, instance: Instance) -> None:
         gate_type = _PRIMITIVES[instance.cell]
