@@ -20,17 +20,22 @@ if TYPE_CHECKING:
     from netrel.model.netlist import Netlist
     from netrel.model.network import Contact, ContactNetwork
     from netrel.model.probability import StuckAt
+    from netrel.results import Analysis, ErrorFigure, Hardening, Verification
 
 __all__ = [
+    "Analysis",
     "BudgetError",
     "Contact",
     "ContactNetwork",
+    "ErrorFigure",
     "Gate",
     "GateType",
+    "Hardening",
     "InputError",
     "Netlist",
     "NetrelError",
     "StuckAt",
+    "Verification",
     "__version__",
     "allocate",
     "analyze",
@@ -57,6 +62,7 @@ _HOMES = {
     "model.netlist": ("Netlist",),
     "model.network": ("Contact", "ContactNetwork"),
     "model.probability": ("StuckAt",),
+    "results": ("Analysis", "ErrorFigure", "Hardening", "Verification"),
 }
 
 if not TYPE_CHECKING:  # or a type checker would accept any misspelt name

@@ -92,3 +92,10 @@ def test_a_wrong_kind_of_argument_is_named(tmp_path):
     for call in (lambda: netrel.verify(adder, result), lambda: netrel.write(result, tmp_path / "a.v")):
         with pytest.raises(TypeError, match=r"pass its \.netlist"):
             call()
+
+
+def test_the_names_of_the_first_release_stay():
+    names = "Analysis BudgetError ErrorFigure Gate GateType Hardening InputError Netlist NetrelError StuckAt"
+    for name in [*names.split(), "Verification", "analyze", "draw", "harden", "read", "verify", "write"]:
+        assert name in netrel.__all__
+        assert getattr(netrel, name).__name__ == name
