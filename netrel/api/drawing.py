@@ -32,7 +32,13 @@ def draw(
     """
     format = picture_format(path, chart)
     result = analyze(subject) if isinstance(subject, Netlist | ContactNetwork) else subject
+    check_result(result)
     write_files({path: chart_of(result, format) if chart else picture_of(result, format, around, depth)[0]})
+
+
+def check_result(given: object) -> None:
+    if not isinstance(given, Result):
+        raise TypeError(f"expected a result of analyze, harden, synth, allocate or vote, not {type(given).__name__}")
 
 
 def _analysis_of(result: NetworkAnalysis | Synthesis) -> NetworkAnalysis:

@@ -160,12 +160,18 @@ def fault_model(stated_default: StuckAt | None, options: Options) -> FaultModel:
     voter_p, faults = options.get("voter_p"), options.get("faults")
     voter = None if voter_p is None else _halves(check_probability(voter_p, "--voter-p"))
     if isinstance(faults, Mapping):
-        rules = [FaultRule(name, p if isinstance(p, StuckAt) else _halves(p)) for name, p in faults.items()]
+        rules = [FaultRule(name, _stated(p)) for name, p in faults.items()]
     else:
         rules = [] if faults is None else read_fault_rules(faults)
     if (kind := options.get("fault_model")) not in (None, "stuck", "flip"):
         raise InputError(f"--fault-model is '{kind}'; use stuck or flip")
     return FaultModel(default, voter, rules, flips=kind == "flip")
+
+
+def _stated(given: float | StuckAt) -> StuckAt:
+    if isinstance(given, Sequence):
+        raise TypeError("a fault is one probability, or StuckAt(p0, p1)")
+    return given if isinstance(given, StuckAt) else _halves(given)
 
 
 def _halves(p: float) -> StuckAt:
@@ -177,7 +183,7 @@ def workload(
 ) -> Workload:
     given = options.get("inputs")
     if given is None:
-        return Workload(stated)
+        return Workload(dict(stated))
     if not isinstance(given, Mapping):
         from_file = read_workload(given, inputs, states, options.get("scope"))
         return replace(from_file, probabilities={**stated, **from_file.probabilities})

@@ -4,14 +4,16 @@ import hashlib
 import os
 from collections.abc import Sequence
 
-from netrel.api.drawing import Result, chart_of, network_diagram_of
+from netrel.api.drawing import Result, chart_of, check_result, network_diagram_of
 from netrel.contacts.analysis import NetworkAnalysis
 from netrel.contacts.hardening import NetworkHardening
 from netrel.contacts.synthesis import Synthesis
 from netrel.formats.files import PathLike, write_files
 from netrel.gates.analysis import Analysis
 from netrel.gates.hardening import Hardening
-from netrel.model.netlist import Source
+from netrel.model.errors import listing
+from netrel.model.netlist import Netlist, Source
+from netrel.model.network import ContactNetwork
 from netrel.model.verdict import Verification
 from netrel.systems.allocation import Allocation
 from netrel.views import gate_words, presentation
@@ -26,8 +28,7 @@ def report(result: Result, path: PathLike, *, inputs: Sequence[PathLike] = ()) -
 
     A gate hardening shows its curve if it was made with `curve=True`.
     """
-    if not isinstance(result, Result):
-        raise TypeError(f"expected a result of analyze, harden, synth, allocate or vote, not {type(result).__name__}")
+    check_result(result)
     write_files({path: page_of(result, inputs)})
 
 
@@ -51,6 +52,8 @@ def page_of(result: Result, inputs: Sequence[PathLike]) -> bytes:
         source, warnings = first.netlist._source, [*first.netlist.warnings, *warnings]
     elif isinstance(first, Allocation):
         inputs, warnings = [*filter(None, [first.system.file]), *inputs], list(first.system.warnings)
+    if isinstance(result, Hardening) and not result.curve:
+        warnings.append("there is no curve of area against error here; harden with curve=True for that")
     seed = [("Seed", str(first.seed))] if isinstance(first, Analysis) else []
     provenance = [*seed, *_hashes(source, inputs)]
     return document(account, provenance, warnings, chart_of(result, "svg") if can_plot else None, body)
@@ -68,7 +71,15 @@ def _hashes(source: Source, inputs: Sequence[PathLike]) -> list[Fact]:
 def _short_account(subject: presentation.Subject | Verification) -> Account:
     if isinstance(subject, Verification):
         return Account("Verification", gate_words.verification_facts(subject), gate_words.injection_listings(subject))
-    return presentation.account(subject, most=10)
+    account = presentation.account(subject, most=10)
+    if isinstance(subject, Netlist):
+        ports = [("Inputs", listing(subject.inputs, 12)), ("Outputs", listing(subject.outputs, 12))]
+        return account._replace(
+            facts=[*ports, ("Area", gate_words.area_text(subject.area)), ("Depth", str(subject.depth))]
+        )
+    if isinstance(subject, ContactNetwork):
+        return account._replace(facts=[("Relays", listing(subject.relays, 12)), ("Nodes", listing(subject.nodes, 12))])
+    return account
 
 
 def notebook_markup(subject: presentation.Subject | Verification) -> str:

@@ -226,6 +226,7 @@ def verify(
     with output.working("Proving"):
         first, second = job.read(original), job.read(hardened)
         result = netrel.verify(first, second, inject=inject, cycles=cycles, seed=seed, jobs=jobs, scheduler=scheduler)
+    output.warn(result.warnings)
     if result.useless_voters:
         output.warn([f"redundancy is lost: a single fault gets past the voter {listing(result.useless_voters)}"])
     if getattr(first, "voters", ()) and not getattr(second, "voters", ()):

@@ -55,6 +55,7 @@ class NetworkHardening(Displayed):
     proof: str
     analysis_before: NetworkAnalysis
     analysis_after: NetworkAnalysis
+    max_overhead: float | None = None
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -106,6 +107,7 @@ def harden(
         proof=proof.reason,
         analysis_before=before,
         analysis_after=after,
+        max_overhead=goal.max_overhead,
     )
 
 

@@ -13,7 +13,8 @@ from netrel.engines.workers import run_blocks
 from netrel.model.probability import CONFIDENCE
 from netrel.model.workload import VectorList
 
-_FEWEST_BLOCKS = 8
+_PILOT_BLOCKS = 2
+_DECENT_BLOCKS = 8  # worth twice the usual time
 _VISITS = 1.6e8  # a few seconds
 
 
@@ -62,7 +63,7 @@ def sampled_activities(question: Question, sampling: Sampling) -> Activities:
     task = _Sample(question, sampling)
     counts = np.zeros((len(task.sites), 2), np.int64)
     parts = []
-    blocks = range(sampling.blocks if sampling.fixed else min(sampling.blocks, _FEWEST_BLOCKS))
+    blocks = range(sampling.blocks if sampling.fixed else min(sampling.blocks, _PILOT_BLOCKS))
     while blocks:
         visits = 0
         for part_counts, sums, work in run_blocks("Sampling faults", task, blocks, task.size, sampling):
@@ -70,7 +71,8 @@ def sampled_activities(question: Question, sampling: Sampling) -> Activities:
             parts.append(sums)
             visits += work
         # The first blocks say what a block costs, and so how many more are worth their time.
-        affordable = int(_VISITS / (visits / len(blocks) + task.size)) // 2 * 2
+        usual = _VISITS / (visits / len(blocks) + task.size)
+        affordable = int(max(usual, min(2 * usual, _DECENT_BLOCKS))) // 2 * 2
         blocks = range(blocks.stop, min(sampling.blocks, affordable) if blocks.start == 0 else 0)
     word_means = np.concatenate(parts) / 64
     patterns = len(word_means) * BLOCK

@@ -8,7 +8,7 @@ import contextlib
 import pickle
 import warnings
 from collections.abc import Callable, Generator, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 from typing import TypeVar
 
 from netrel.engines.question import Sampling
@@ -78,3 +78,5 @@ def _on_cluster(task: Task[Result], groups: list[range], address: str) -> Genera
                 yield futures.pop().result()
         except KilledWorker:
             raise BudgetError("one block killed several workers in turn; give them more memory") from None
+        except (CancelledError, OSError):
+            raise InputError(f"the Dask scheduler at '{address}' went away during the run") from None

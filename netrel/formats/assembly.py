@@ -13,6 +13,7 @@ from netrel.model.design import BlackBox, Design, bus_bits
 from netrel.model.errors import InputError, counted, locate
 from netrel.model.gate import STORING, Gate, is_mapped, rewired
 from netrel.model.gate_type import GateType
+from netrel.model.names import uncopied
 from netrel.model.netlist import Netlist, Source
 
 _YOSYS_REGISTER = re.compile(r"_reg(?=\[[0-9]+\]$)")
@@ -85,9 +86,9 @@ class Assembly:
             if not sources and drivers.keys().isdisjoint(group):  # then an inout is what the others copy
                 sources = [net for net in group if directions.get(net) == "inout"]
 
-            def preference(net: str, group: list[str] = group) -> tuple[bool, int, bool]:
+            def preference(net: str, group: list[str] = group) -> tuple[bool, bool, int, bool]:
                 is_stand_in = net[0] == "$" or ("_reg[" in net and _YOSYS_REGISTER.sub("", net) in group)
-                return is_stand_in, net.count("."), net not in drivers
+                return uncopied(net) == net, is_stand_in, net.count("."), net not in drivers
 
             self._names |= dict.fromkeys(group, sources[0] if sources else min(group, key=preference))
 
@@ -214,6 +215,7 @@ class Assembly:
             inouts,
             tuple(boxes),
             self._library if mapped else None,
+            frozenset(top.signed),
         )
         warnings = [*(locate(message, self._file, line) for message, line in self._warnings.items()), *misfits]
         lines = [[top.lines.get(net, top.line) for net in nets] for nets in (inputs, outputs)]

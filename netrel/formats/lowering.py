@@ -85,6 +85,12 @@ def _plain_register(gate: Gate, pool: NamePool, implicit_clock: bool) -> list[Ga
     return [*gates, register_gate(gate.net, register, pins, fault=gate.fault, init=gate.init, instance=gate.instance)]
 
 
+def is_on_falling_edge(gate: Gate) -> bool:
+    clock = cell_of_flip_flop(gate)[1].clock
+    literal = clock and literal_of(clock, len(gate.inputs) + 1)
+    return bool(literal and not literal[1])
+
+
 def on_one_clock(netlist: Netlist, format: str) -> Netlist:
     """For formats whose only storage is a flip-flop on one implicit clock."""
     netlist = unmapped(netlist, format)

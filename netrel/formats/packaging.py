@@ -55,6 +55,7 @@ class _Packager:
     def __init__(self, netlist: Netlist) -> None:
         self._netlist, self._design = netlist, design_of(netlist)
         self._top = Module(netlist.name, 0, list(self._design.ports), buses=dict(self._design.buses))
+        self._top.signed = set(self._design.signed)
         self._pool = NamePool(
             [*nets_of(netlist), *self._design.buses, *(name for name, _ in self._design.ports)], exact=True
         )

@@ -139,6 +139,7 @@ def losses(subject: Netlist | ContactNetwork, format: str) -> list[str]:
     if isinstance(subject, ContactNetwork):
         return []
     from netrel.formats.aiger_writer import is_hardened
+    from netrel.formats.lowering import is_on_falling_edge
 
     design, warnings = design_of(subject), []
     if format in ("aig", "aag") and is_hardened(subject):
@@ -156,6 +157,8 @@ def losses(subject: Netlist | ContactNetwork, format: str) -> list[str]:
             warnings.append(
                 f".{format} has no place for the cells {listing(dict.fromkeys(box.cell for box in design.boxes))}"
             )
+    if format in ("bench", "aig", "aag") and any(is_on_falling_edge(subject.gates[net]) for net in subject.flip_flops):
+        warnings.append(f".{format} has no clock, so the falling edge of the flip-flops is lost")
     if format == "bench" and any(subject.gates[net].init is None for net in subject.flip_flops):
         warnings.append(".bench has no unknown initial value, so such flip-flops will start at 0")
     return warnings

@@ -82,7 +82,8 @@ class _ModuleReader:
         width, offset = len(wire["bits"]), wire.get("offset", 0) + 0
         if width > MAX_WIDTH or not isinstance(offset, int):
             raise TypeError("its width or offset is out of range")
-        if width == 1 and not offset and not _is_set(wire.get("attributes", {}).get("single_bit_vector")):
+        is_split = name.endswith(f"[{offset}]")  # splitnets leaves each bit its offset
+        if width == 1 and (is_split or not offset) and not _is_set(wire.get("attributes", {}).get("single_bit_vector")):
             return (self._checked(name),)
         bounds = (offset, offset + width - 1) if wire.get("upto") else (offset + width - 1, offset)
         name = self._checked(name)
@@ -149,6 +150,7 @@ class _ModuleReader:
         module = self._module
         nets = {name: tuple(map(self._unique, self._bit_names(name, port))) for name, port in ports.items()}
         module.ports = [(self._checked(name), each[::-1]) for name, each in nets.items()]
+        module.signed = {self._checked(name) for name, port in ports.items() if port.get("signed")}
         for name in sorted(ports, key=lambda name: ports[name]["direction"] != "input"):
             self.place = name
             if (direction := ports[name]["direction"]) not in ("input", "output", "inout"):

@@ -97,6 +97,7 @@ def _body(module: Module) -> dict[str, Any]:
             {"bits": bits(nets)}
             | ({"offset": min(left, right)} if min(left, right) else {})
             | ({"upto": 1} if left < right else {})
+            | ({"signed": 1} if name in module.signed else {})
         )
 
     wires = {bus: bus_bits(bus, *bounds) for bus, bounds in module.buses.items()}

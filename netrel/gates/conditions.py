@@ -46,8 +46,8 @@ class Conditions:
 
     def reset_warnings(self, netlist: Netlist, reduction: Reduction) -> list[str]:
         """A design in reset masks its faults, so a reset that is active half the time flatters it."""
-        stated = self.workload.names | set(netlist.gates if self.cycles else ())
-        if not (loose := [net for net in reduction.controls.loose_resets if net not in stated]):
+        stated = self.workload.names | set(netlist.flip_flops if self.cycles else ())
+        if not (loose := [net for net, cone in reduction.controls.loose_resets.items() if stated.isdisjoint(cone)]):
             return []
         cause = f"{listing(loose)} can reset flip-flops, which masks faults, and is not held inactive"
         return [f"{cause}; if that is rare in use, say so with --inputs"]

@@ -18,7 +18,8 @@ class Controls:
 
     `enables` are the nets that gate a clock. `resets` gives the active level of each input that resets, and
     `asynchronous` that of each input or flip-flop that does so without a clock. `loose_resets` are the other nets
-    that do, which have further uses and so cannot be taken as inactive.
+    that do, each with its cone: they have further uses, and so cannot be taken as inactive. `gated` are the
+    flip-flops whose clock is not simply an input.
     """
 
     untouched: frozenset[str] = frozenset()
@@ -26,8 +27,9 @@ class Controls:
     enables: tuple[str, ...] = ()
     resets: Mapping[str, int] = field(default_factory=dict)
     asynchronous: Mapping[str, int] = field(default_factory=dict)
-    loose_resets: tuple[str, ...] = ()
+    loose_resets: Mapping[str, set[str]] = field(default_factory=dict)
     clocks: frozenset[str] = frozenset()  # their sources
+    gated: tuple[str, ...] = ()
 
 
 def find_controls(netlist: Netlist) -> Controls:
@@ -40,10 +42,12 @@ def find_controls(netlist: Netlist) -> Controls:
     ]
     data += netlist.outputs
     forcing: list[str] = []
+    clock_pins: dict[str, list[str]] = {}
     resets: dict[tuple[str, int, bool], None] = {}  # net, active level, asynchronous
     for gate in map(gates.__getitem__, netlist.flip_flops):
         cell, storage = cell_of_flip_flop(gate)
-        clocks += [gate.inputs[pin] for pin in cell.read_by(storage.clock)]
+        clock_pins[gate.net] = [gate.inputs[pin] for pin in cell.read_by(storage.clock)]
+        clocks += clock_pins[gate.net]
         forcing += [gate.inputs[pin] for pin in cell.read_by(storage.clear, storage.preset)]
         for function in filter(None, (storage.clear, storage.preset)):
             if literal := literal_of(function, len(gate.inputs) + 1):
@@ -57,13 +61,21 @@ def find_controls(netlist: Netlist) -> Controls:
     clock_network, enables = _clock_network(netlist, clocks)
     untouched = clock_network | {net for start in set(forcing) for net in buffer_chain(gates, start)[0] if net in gates}
     in_use = _cone(gates, [*data, *enables])
+    # Yosys writes a preset that yields to a clear as `set and not clear`, which is `set` once clear is inactive.
+    idle_levels = {
+        source: 1 - active
+        for net, level, asynchronous in resets
+        if asynchronous
+        for source, active in _reset_sources(gates, net, level, in_use, {})[0].items()
+        if source not in gates and source not in in_use
+    }
     levels: dict[str, set[int]] = {}
     at_once: dict[str, bool] = {}  # whether it is a reset by itself, and not one of a gate's several pins
     for net, level, asynchronous in resets:
         chain, inverted = buffer_chain(gates, net)
         sources = {chain[-1]: level ^ inverted}
         if asynchronous:
-            sources, tree = _reset_sources(gates, net, level, in_use)
+            sources, tree = _reset_sources(gates, net, level, in_use, idle_levels)
             untouched |= tree
             at_once |= {source: at_once.get(source, False) or source == chain[-1] for source in sources}
         for source, active in sources.items():
@@ -75,16 +87,18 @@ def find_controls(netlist: Netlist) -> Controls:
         if len(each) == 1 and (net not in in_use or (net in ports and at_once.get(net)))
     }
     held = {net: pure[net] for net in at_once if net in pure and (net in ports or stored.get(net) == net)}
-    loose = tuple(net for net in at_once if net not in held and (net not in gates or gates[net].inputs))
+    loose = {net: _cone(gates, [net]) for net in at_once if net not in held and (net not in gates or gates[net].inputs)}
     in_use |= _cone(gates, [net for net, _, asynchronous in resets if not asynchronous])
     outside = frozenset(net for net in untouched - in_use if gates[net].type not in STORING)
     inputs = {net: pure[net] for net in netlist.inputs if net in pure}
-    clock_sources = frozenset(buffer_chain(gates, net)[0][-1] for net in set(clocks))
-    return Controls(frozenset(untouched), outside, enables, inputs, held, loose, clock_sources)
+    source_of = {net: buffer_chain(gates, net)[0][-1] for net in set(clocks)}
+    clock_sources = frozenset(source_of.values())
+    gated = tuple(net for net, pins in clock_pins.items() if any(source_of[pin] not in ports for pin in pins))
+    return Controls(frozenset(untouched), outside, enables, inputs, held, loose, clock_sources, gated)
 
 
 def _reset_sources(
-    gates: Mapping[str, Gate], net: str, level: int, in_use: set[str]
+    gates: Mapping[str, Gate], net: str, level: int, in_use: set[str], idle_levels: Mapping[str, int]
 ) -> tuple[dict[str, int], set[str]]:
     """Follow a reset back through gates that any one pin activates. Gives each source's active level, and the gates."""
     sources: dict[str, int] = {}
@@ -97,6 +111,10 @@ def _reset_sources(
             if count == 1 or net not in in_use:
                 table = truth_table(function_of(gate), count)
                 idle = [row for row in range(1 << count) if table >> row & 1 != level]
+                for k, pin in enumerate(gate.inputs if len(idle) > 1 else ()):
+                    chain, inverted = buffer_chain(gates, pin)
+                    if chain[-1] in idle_levels:
+                        idle = [row for row in idle if row >> k & 1 == idle_levels[chain[-1]] ^ inverted]
         if gate and len(idle) == 1:
             pending += [(pin, 1 - (idle[0] >> k & 1)) for k, pin in enumerate(gate.inputs) if net not in tree]
         else:

@@ -2,15 +2,18 @@
 
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, replace
+from functools import lru_cache
 
 from netrel.engines.circuit import Circuit, CircuitCompiler
 from netrel.engines.equivalence import HashedLogic, Shapes, decide
 from netrel.gates.cycle import ENABLE, box_pin, plain_name, state_input
-from netrel.gates.matching import by_name, by_other_names, unlike_boxes
+from netrel.gates.matching import by_behaviour, by_name, by_other_names, unlike_boxes
 from netrel.gates.redundancy import machine_of, reduce_netlist
+from netrel.model.cell import Storage
 from netrel.model.errors import listing
+from netrel.model.function import FunctionBuilder
 from netrel.model.gate import Gate, cell_of_flip_flop, logic_gate
-from netrel.model.gate_type import GateType
+from netrel.model.gate_type import Function, GateType
 from netrel.model.names import MISMATCH
 from netrel.model.netlist import Netlist, design_of
 from netrel.model.verdict import Equivalence
@@ -50,10 +53,11 @@ def check_equivalence(original: Netlist, other: Netlist) -> Equivalence:
     first, second = by_name(original, other), by_name(other, original)
     sides = [_side(original, first), _side(other, second)]
     verdict = _compare(sides[0], sides[1], original)
-    if not verdict.equivalent and (better := by_other_names(original, first, other, second)) != second:
-        # Any pairing that passes the proof is right. One that fails it may only be a bad guess.
-        guessed = _compare(_side(original, first), _side(other, better), original)
-        verdict = guessed if guessed.equivalent else verdict
+    # Any pairing that passes the proof is right. One that fails it may only be a bad guess.
+    for pair in (by_other_names, by_behaviour):
+        if not verdict.equivalent and (better := pair(original, first, other, second)) != second:
+            guessed, second = _compare(_side(original, first), _side(other, better), original), better
+            verdict = guessed if guessed.equivalent else verdict
     if verdict.equivalent or not (original.flip_flops or other.flip_flops):
         return verdict
     if diverged := _diverge(netlists, sides, outputs[0]):
@@ -87,10 +91,9 @@ def _side(netlist: Netlist, shared: Mapping[str, str]) -> _Side:
     for state, (net, *_) in cycle.states.items():
         states.setdefault(shared[state], []).append(gate := netlist.gates[net])
         storage, pins = cell_of_flip_flop(gate)[1], (*gate.inputs, net)
-        for role, function in (("clock", storage.clock), ("clear", storage.clear), ("preset", storage.preset)):
-            if function:
-                timing[f"\0{role} {net}"] = logic_gate(f"\0{role} {net}", pins, function)
-                wanted.append((f"{role}({shared[state]})", f"\0{role} {net}"))
+        for role, function in _timing_of(storage, len(pins)).items():
+            timing[f"\0{role} {net}"] = logic_gate(f"\0{role} {net}", pins, function)
+            wanted.append((f"{role}({shared[state]})", f"\0{role} {net}"))
     if MISMATCH in netlist.outputs and MISMATCH not in points:
         wanted.append((MISMATCH, MISMATCH))
     if wanted:
@@ -106,6 +109,18 @@ def _side(netlist: Netlist, shared: Mapping[str, str]) -> _Side:
     return _Side([replace(each, aliases=renamed) for each in circuits], points, states)
 
 
+@lru_cache(maxsize=256)
+def _timing_of(storage: Storage, pins: int) -> dict[str, Function]:
+    """The clock, and clear and preset where each has its way."""
+    roles = {"clock": storage.clock, "clear": storage.clear, "preset": storage.preset}
+    if storage.clear and storage.preset:
+        builder, names = FunctionBuilder(), list(map(str, range(pins)))
+        clear, preset = (builder.apply(each, names) for each in (storage.clear, storage.preset))
+        role, loser, winner = ("clear", clear, preset) if storage.both else ("preset", preset, clear)
+        roles[role] = builder.finish(builder.add(GateType.AND, loser, builder.literal(winner, 0)), names)[1]
+    return {role: function for role, function in roles.items() if function}
+
+
 def _compare(first: _Side, second: _Side, original: Netlist) -> Equivalence:
     for state in first.states.keys() & second.states.keys():
         gates = [*first.states[state], *second.states[state]]
@@ -118,6 +133,12 @@ def _compare(first: _Side, second: _Side, original: Netlist) -> Equivalence:
                 if name in side.points and name not in rest.points:
                     rest.points[name] = []  # stands for never
     names = [name for name in first.points if name in second.points and not name.startswith(ENABLE)]
+    # Where one side has only the implicit clock, the other's flip-flops must share one.
+    clocked = {f"clock({state})" for state in first.states.keys() & second.states.keys()}
+    lone_clocks = [
+        [(name, *each[0]) for name, each in side.points.items() if name in clocked and name not in rest.points]
+        for side, rest in ((first, second), (second, first))
+    ]
 
     def values(prover: Shapes | HashedLogic) -> list[tuple[str, int, int]]:
         numbered = [[prover.add(circuit) for circuit in side.circuits] for side in (first, second)]
@@ -129,6 +150,9 @@ def _compare(first: _Side, second: _Side, original: Netlist) -> Equivalence:
                 for value in [numbers[circuit][node] for circuit, node in side.points[name]] or [prover.zero]
             ]
             found += [(name, each[0], value) for value in each[1:] if value != each[0]]
+        for clocks, numbers in zip(lone_clocks, numbered, strict=True):
+            ticks = [(name, numbers[circuit][node]) for name, circuit, node in clocks]
+            found += [(name, ticks[0][1], value) for name, value in ticks if value != ticks[0][1]]
         return found
 
     logic = HashedLogic()

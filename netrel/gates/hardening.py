@@ -53,6 +53,7 @@ class Hardening(Displayed):
     analysis_before: Analysis
     analysis_after: Analysis
     warnings: tuple[str, ...]
+    max_overhead: float | None = None
 
     @property
     def before(self) -> ErrorFigure:
@@ -97,16 +98,6 @@ def harden(netlist: Netlist, goal: Goal, method: str, wishes: Wishes, conditions
         cause = "triplicating everything" if method == "full" else "what must be triplicated"
         mend = "--include less" if candidates.required.any() else "try the method 'optimal'"
         shortfall = f"{cause} adds {attempt.added / netlist.area:.0%} to the area; {mend}"
-    warnings = [*before.warnings, *after.warnings, *_never_flushed(after.netlist)]
-    if after.error.low > before.error.high:
-        warnings.append("the result fails more often than the original did")
-    if candidates.refused:
-        why = "it is excluded, already protected, or part of a clock or reset network"
-        warnings.append(f"{listing(candidates.refused)} is not triplicated in spite of --include: {why}")
-    if MISMATCH in netlist.outputs and attempt.chosen:
-        warnings.append(f"'{MISMATCH}' does not watch the new voters; harden the original in one step for that")
-    if allowed_area is not None and not attempt.added:
-        warnings.append("nothing that would lower the error fits in the area limit")
     return Hardening(
         netlist=after.netlist,
         method=method,
@@ -122,8 +113,26 @@ def harden(netlist: Netlist, goal: Goal, method: str, wishes: Wishes, conditions
         proof=proof.reason,
         analysis_before=before,
         analysis_after=after,
-        warnings=tuple(dict.fromkeys(warnings)),
+        warnings=_warnings(candidates, attempt, allowed_area),
+        max_overhead=goal.max_overhead,
     )
+
+
+def _warnings(candidates: Candidates, attempt: Attempt, allowed_area: float | None) -> tuple[str, ...]:
+    netlist, before, after = candidates.netlist, candidates.before, attempt.analysis
+    warnings = [*before.warnings, *after.warnings, *_never_flushed(after.netlist)]
+    if after.error.low > before.error.high:
+        warnings.append("the result fails more often than the original did")
+    if candidates.refused:
+        why = "it is excluded, already protected, or part of a clock or reset network"
+        warnings.append(f"{listing(candidates.refused)} is not triplicated in spite of --include: {why}")
+    if MISMATCH in netlist.outputs and attempt.chosen:
+        warnings.append(f"'{MISMATCH}' does not watch the new voters; harden the original in one step for that")
+    if candidates.style.mismatch and MISMATCH not in after.netlist.outputs:
+        warnings.append(f"there is no voter to watch, so there is no output '{MISMATCH}'")
+    if allowed_area is not None and not attempt.added:
+        warnings.append("nothing that would lower the error fits in the area limit")
+    return tuple(dict.fromkeys(warnings))
 
 
 def _check_ports(netlist: Netlist, style: Style) -> None:
@@ -141,13 +150,15 @@ def _classic_curve(candidates: Candidates) -> tuple[CurvePoint, ...]:
 
 
 def _never_flushed(netlist: Netlist) -> list[str]:
-    states = reduce_netlist(netlist).cycle.states
-    holding = [
-        state for state, nets in states.items() if len(nets) == 3 and holds(netlist.gates[nets[0]], netlist.gates)
+    reduction = reduce_netlist(netlist)
+    tripled = {nets[0]: state for state, nets in reduction.cycle.states.items() if len(nets) == 3}
+    holding = [state for net, state in tripled.items() if holds(netlist.gates[net], netlist.gates)]
+    gated = [tripled[net] for net in reduction.controls.gated if net in tripled]
+    return [
+        *[f"each copy of {listing(holding)} holds its own value, so an upset there stays until it is written"]
+        * bool(holding),
+        *[f"the clock of {listing(gated)} is gated or derived, so an upset there stays until it ticks"] * bool(gated),
     ]
-    return [f"each copy of {listing(holding)} holds its own value, so an upset there stays until it is written"] * bool(
-        holding
-    )
 
 
 def _why_unreachable(attempt: Attempt, target: float, method: str, candidates: Candidates) -> str:

@@ -3,7 +3,7 @@
 from collections import Counter
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cache, cached_property
 from weakref import WeakKeyDictionary
 
 import numpy as np
@@ -14,13 +14,14 @@ from netrel.engines.question import Machine
 from netrel.gates.controls import Controls, find_controls
 from netrel.gates.cycle import Cycle, Triples, is_virtual, one_cycle, state_input
 from netrel.model.function import literal_of
-from netrel.model.gate import Gate, cell_of_flip_flop, rewired
+from netrel.model.gate import STORING, Gate, cell_of_flip_flop, function_of, rewired
 from netrel.model.gate_type import Function, GateType
 from netrel.model.names import copy_origins, uncopied
 from netrel.model.netlist import Netlist
 from netrel.model.probability import StuckAt
 from netrel.model.structure import buffer_chain, stored_bits
 
+_CONTROL_DEPTH, _CONTROL_PINS = 3, 4  # how much of a flip-flop's clock and reset logic is compared
 _UNVOTED = 8  # beside 1, 2 and 4, for the three pins of a voter
 
 
@@ -135,12 +136,21 @@ def _flip_flop_triples(netlist: Netlist) -> dict[str, tuple[str, ...]]:
     candidates = _named_triples(set(leaders.values()), leaders) | candidates
     uses = Counter(net for nets in candidates.values() for net in nets)
 
+    @cache
+    def shape(net: str, depth: int) -> tuple[object, int]:
+        """Each copy may have clock buffers of its own, and after synthesis its own reset logic or ties."""
+        chain, inverted = buffer_chain(gates, net)
+        gate = gates.get(chain[-1])
+        if gate is None or gate.type in STORING or not depth or len(gate.inputs) > _CONTROL_PINS:
+            return chain[-1], inverted
+        return (function_of(gate), *(shape(pin, depth - 1) for pin in gate.inputs)), inverted
+
     def source(gate: Gate, function: Function | None) -> object:
-        """A clock tree may reach the copies through different buffers."""
         if function and (literal := literal_of(function, len(gate.inputs) + 1)) and literal[0] < len(gate.inputs):
-            chain, inverted = buffer_chain(gates, gate.inputs[literal[0]])
-            return chain[-1], literal[1] ^ inverted
-        return function, *(gate.inputs[pin] for pin in cell_of_flip_flop(gate)[0].read_by(function))
+            driver, inverted = shape(gate.inputs[literal[0]], _CONTROL_DEPTH)
+            return driver, literal[1] ^ inverted
+        pins = cell_of_flip_flop(gate)[0].read_by(function)
+        return function, *(shape(gate.inputs[pin], _CONTROL_DEPTH) for pin in pins)
 
     def timing(net: str) -> object:
         gate, storage = gates[net], cell_of_flip_flop(gates[net])[1]

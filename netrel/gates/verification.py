@@ -1,6 +1,6 @@
 """Which single faults a hardened netlist masks, and how it recovers from them."""
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -8,12 +8,14 @@ import numpy as np
 
 from netrel.engines.activity import find_activities
 from netrel.engines.circuit import CircuitCompiler
+from netrel.engines.equivalence import HashedLogic
 from netrel.engines.question import Question, Sampling
 from netrel.engines.testability import can_show
 from netrel.gates.conditions import Conditions
 from netrel.gates.cycle import one_cycle, state_input
 from netrel.gates.equivalence import check_equivalence
 from netrel.gates.redundancy import machine_of, reduce_netlist
+from netrel.model.errors import listing
 from netrel.model.gate import STORING
 from netrel.model.gate_type import GateType
 from netrel.model.names import copy_origins, uncopied
@@ -32,24 +34,9 @@ _WARM_UP = 32  # cycles
 def verify(original: Netlist, hardened: Netlist, conditions: Conditions, runs: int, cycles: int) -> Verification:
     equivalence = check_equivalence(original, hardened)
     shows = _single_faults(hardened, conditions)
-    # An element is masked if it lives on in the hardened netlist, and everything that stands for it is.
-    verdicts: dict[str, set[bool | None]] = {}
-    aliases = port_aliases(original)
-    for net in hardened.elements:
-        name = net if net in original.gates else uncopied(net)
-        name = aliases.get(name, name)
-        is_added_voter = hardened.gates[net].type is GateType.VOTER and name not in original.voters
-        if name in original.gates and not is_added_voter:
-            verdicts.setdefault(name, set()).add(shows.get(net, False))
-    reduction = reduce_netlist(original)
-    controls = reduction.controls.untouched
-    # Synthesis sweeps away what never mattered, such as a flip-flop's unused QN. No redundancy goes with it.
-    gone = set(original.elements).difference(verdicts, reduction.protected)
-    showed = {} if gone.isdisjoint(reduction.exposed) else _single_faults(original, conditions)
-    verdicts |= {net: {False} for net in gone if showed.get(net, False) is False}
-    masked = {
-        net for net, each in verdicts.items() if equivalence.equivalent and each == {False} and net not in controls
-    }
+    verdicts = _verdicts(original, hardened, shows, conditions) if equivalence.equivalent else {}
+    controls = reduce_netlist(original).controls.untouched
+    masked = {net for net, each in verdicts.items() if each == {False} and net not in controls}
     unmasked = tuple(net for net in original.elements if net not in masked)
     designs = (("original", original), ("hardened", hardened)) if runs else ()
     return Verification(
@@ -65,7 +52,39 @@ def verify(original: Netlist, hardened: Netlist, conditions: Conditions, runs: i
         injections=tuple(
             each for name, netlist in designs for each in _inject(name, netlist, conditions, runs, cycles)
         ),
+        warnings=(f"the runs clock every flip-flop in every cycle, also {listing(gated)}, whose clock may stop",)
+        if runs and (gated := reduce_netlist(original).controls.gated)
+        else (),
     )
+
+
+def _verdicts(
+    original: Netlist, hardened: Netlist, shows: Mapping[str, bool | None], conditions: Conditions
+) -> dict[str, set[bool | None]]:
+    """For each of the original's elements, whether a fault can show in each thing that stands for it."""
+    before, after = reduce_netlist(original), reduce_netlist(hardened)
+    verdicts: dict[str, set[bool | None]] = {}
+    aliases, in_use = port_aliases(original), after.protected.union(after.live)
+    namesakes = []
+    for net in filter(in_use.__contains__, hardened.elements):
+        name = net if net in original.gates else uncopied(net)
+        name = aliases.get(name, name)
+        is_added_voter = hardened.gates[net].type is GateType.VOTER and name not in original.voters
+        if name in original.gates and not is_added_voter:
+            verdicts.setdefault(name, set()).add(shows.get(net, False))
+            if uncopied(net) == net == name and not shows.get(net):
+                namesakes.append(net)
+    # Synthesis gives old names to other gates, so a name that is no copy's counts only with the same function.
+    if namesakes := [net for net in namesakes if net in before.circuit.node_of and net in after.circuit.node_of]:
+        logic = HashedLogic()
+        first, second = logic.add(before.circuit), logic.add(after.circuit)
+        for net in namesakes:
+            if first[before.circuit.node_of[net]] != second[after.circuit.node_of[net]]:
+                del verdicts[net]
+    # It also sweeps away what never mattered, such as a flip-flop's unused QN. No redundancy goes with that.
+    gone = set(original.elements).difference(verdicts, before.protected)
+    showed = {} if gone.isdisjoint(before.exposed) else _single_faults(original, conditions)
+    return verdicts | {net: {False} for net in gone if showed.get(net, False) is False}
 
 
 def _single_faults(netlist: Netlist, conditions: Conditions) -> dict[str, bool | None]:

@@ -39,6 +39,7 @@ class Design:
     inouts: frozenset[str] = frozenset()
     boxes: tuple[BlackBox, ...] = ()
     library: Library | None = None
+    signed: frozenset[str] = frozenset()  # ports
     properties: Mapping[str, str] = field(default_factory=dict)  # AIGER outputs: "b" bad state, "c" constraint
 
     @property

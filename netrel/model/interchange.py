@@ -87,10 +87,28 @@ def to_expressions(netlist: Netlist) -> dict[str, Any]:
     return {net: value(net) for net in netlist.outputs}
 
 
+def _expression(net: str, given: Any) -> Any:
+    """pyeda's own `expr` would take anything else for a constant."""
+    expr = _pyeda()
+    from pyeda.boolalg import bdd, table
+    from pyeda.parsing import boolexpr, lex
+
+    if isinstance(given, bdd.BinaryDecisionDiagram):
+        return bdd.bdd2expr(given)
+    if isinstance(given, table.TruthTable):
+        return table.truthtable2expr(given)
+    if not (isinstance(given, str | expr.Expression) or given in (0, 1)):
+        raise InputError(f"'{net}' is a {type(given).__name__}; give an expression, its text, a BDD or a truth table")
+    try:
+        return expr.expr(given, simplify=False)
+    except (boolexpr.Error, lex.Error) as error:
+        raise InputError(f"cannot read the expression of '{net}': {error}") from None
+
+
 def from_expressions(outputs: Mapping[str, Any], name: str) -> Netlist:
     """One gate for each operator. What the expressions share as one object is one gate."""
     expr = _pyeda()
-    roots = {net: expr.expr(each, simplify=False) for net, each in outputs.items()}
+    roots = {net: _expression(net, each) for net, each in outputs.items()}
     inputs = sorted({variable for root in roots.values() for variable in root.support})
     pool = NamePool([*map(str, inputs), *roots])
     nets = {variable.node.id(): str(variable) for variable in inputs}

@@ -4,7 +4,7 @@ import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
 from typing import TYPE_CHECKING, Any
 
@@ -73,6 +73,17 @@ class Netlist(Displayed):
         self._check_input_probabilities()
         self._order, undriven = self._sort()
         self.warnings = (*self._source.warnings, *self._check_undriven(undriven))
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        make = partial(
+            Netlist,
+            name=self.name,
+            input_probabilities=dict(self.input_probabilities),
+            default_fault=self.default_fault,
+            _source=self._source,
+            _design=self._design,
+        )
+        return make, (self.inputs, self.outputs, tuple(self._gates.values()))
 
     def __repr__(self) -> str:
         sizes = f"{len(self.inputs)} inputs, {len(self.outputs)} outputs, {len(self.elements)} elements"

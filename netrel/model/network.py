@@ -5,9 +5,9 @@ import re
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
+from functools import cached_property, partial
 from types import MappingProxyType
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from netrel.model.display import Displayed, service
 from netrel.model.errors import InputError, counted, listing, locate, suggestion
@@ -76,6 +76,17 @@ class ContactNetwork(Displayed):
             if relay not in known:
                 raise InputError(f"'{relay}' has a probability but is not a relay", self._source.file)
             check_probability(p, f"the probability of '{relay}'", self._source.file)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        make = partial(
+            ContactNetwork,
+            name=self.name,
+            nodes=self.nodes,
+            relay_probabilities=dict(self.relay_probabilities),
+            default_fault=self.default_fault,
+            _source=self._source,
+        )
+        return make, (tuple(self.contacts.values()), self.terminals)
 
     def __repr__(self) -> str:
         return f"<ContactNetwork {self.name!r}: {len(self.contacts)} contacts, {len(self.relays)} relays>"

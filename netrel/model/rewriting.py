@@ -47,6 +47,7 @@ def renamed(netlist: Netlist, rename: Callable[[str], str]) -> Netlist:
         ports=tuple((rename(name), each(nets)) for name, nets in old.ports),
         buses={rename(name): bounds for name, bounds in old.buses.items()},
         inouts=frozenset(each(old.inouts)),
+        signed=frozenset(each(old.signed)),
         boxes=tuple(
             replace(box, instance=rename(box.instance), inputs=pins(box.inputs), outputs=pins(box.outputs))
             for box in old.boxes

@@ -44,3 +44,4 @@ class Verification(Equivalence, Displayed):
     undecided: tuple[str, ...] = ()
     useless_voters: tuple[str, ...] = ()
     injections: tuple[Injection, ...] = ()
+    warnings: tuple[str, ...] = ()

@@ -52,8 +52,8 @@ class Chooser:
 
     def _excerpt(self, taken: Mapping[str, object], where: str) -> Excerpt:
         groups = {name: self._groups[name] for name in taken if name in self._groups}
-        shown = sum(map(len, groups.values()))
-        return Excerpt(groups, f"shows {shown:,} of {len(self._netlist.gates):,} elements, {where}", self._readers)
+        shown = sum(not self._netlist.gates[net].free for nets in groups.values() for net in nets)
+        return Excerpt(groups, f"shows {shown:,} of {len(self._netlist.elements):,} elements, {where}", self._readers)
 
     def whole(self) -> Excerpt:
         return Excerpt(self._groups)

@@ -80,10 +80,11 @@ def assumption_facts(assumptions: Mapping[str, str]) -> list[Fact]:
     return [(subject.capitalize(), words) for subject, words in assumptions.items()]
 
 
-def target_fact(target: float | None, met: bool) -> Fact:
-    if target is None:
-        return ("Target", "none; any area limit is kept" if met else "the area limit is NOT MET")
-    return ("Target", f"{number(target)}: {'met' if met else 'NOT MET'}")
+def target_fact(target: float | None, max_overhead: float | None, met: bool) -> Fact:
+    if target is None and max_overhead is None:
+        return ("Target", "none")
+    goal = f"the least error for at most {max_overhead:g}% more area" if target is None else number(target)
+    return ("Target", f"{goal}: {'met' if met else 'NOT MET'}")
 
 
 def ranked_title(noun: str, most: int, total: int) -> str:

@@ -18,19 +18,24 @@ def area_against_error(hardening: Hardening, format: str) -> bytes:
             (hardening.curve, BLUE, "-", "optimal: shared regions (first order)"),
             (hardening.classic_curve, ORANGE, "--", "classic: a voter for each gate (first order)"),
         ):
+            style = dashes + "s" * (len(curve) == 1)
             axes.plot(
-                [each.added for each in curve], [each.first_order for each in curve], dashes, color=colour, label=label
+                [each.added for each in curve], [each.first_order for each in curve], style, color=colour, label=label
             )
         if hardening.target:
             axes.axhline(hardening.target, color=GREY, ls=":", label="target")
         spread = [[max(after.value - after.low, 0)], [max(after.high - after.value, 0)]]
         label = f"this result: + {area_text(area.added)}, all orders ({after.kind})"
         axes.errorbar([area.added], [after.value], spread, fmt="o", color="black", capsize=3, label=label, zorder=3)
-        if area.added_lower_bound:
+        if area.added_lower_bound and hardening.target_met:
             axes.axvline(area.added_lower_bound, color=GREEN, lw=1, ls="-.", label="lower bound on its area")
+        if hardening.max_overhead is not None:
+            axes.axvline(area.before * hardening.max_overhead / 100, color=GREY, ls=":", label="area limit")
         if top := 1.6 * max(before.first_order, before.high):
             axes.set(yscale="log", ylim=(min(top / 300, (after.low or after.high or top) / 4), top))
             log_axis(axes.yaxis)
+        else:
+            axes.set_ylim(0, 1)
         axes.set(xlabel=f"added area (the original has {area_text(area.before)})", ylabel="error", xlim=(0, None))
         name = printable(hardening.netlist.name[:60])
         axes.set_title(f"{name}: area against error ({standing(hardening.analysis_before)} activities)", weight="bold")

@@ -2,7 +2,8 @@
 
 from typing import NamedTuple
 
-from netrel.model.gate import STORING, Gate
+from netrel.model.function import plain_type
+from netrel.model.gate import STORING, Gate, function_of
 from netrel.model.gate_type import GateType
 from netrel.views.rendering import GROUP_EDGE
 from netrel.views.scene import Path, Text, box, circle, points, short, text_width
@@ -19,13 +20,21 @@ class Size(NamedTuple):
     down: float
 
 
+def _as_drawn(gate: Gate) -> Gate:
+    """A cell that is a plain gate gets that gate's shape."""
+    plain = plain_type(function_of(gate), len(gate.inputs)) if gate.type is GateType.CELL else None
+    return Gate(gate.net, plain, gate.inputs, free=gate.free) if plain else gate
+
+
 def inner_label(gate: Gate) -> str:
     """A library's own prefix says nothing, so it is left out."""
     return short(gate.kind.rpartition("__")[2]) if gate.type in (GateType.CELL, *STORING) else _WORDS.get(gate.type, "")
 
 
 def size_of(gate: Gate) -> Size:
-    return Size(max(14.0, text_width(inner_label(gate), 7) / 2 + 6), min(max(10.0, 2.5 * len(gate.inputs) + 3), 30.0))
+    return Size(
+        max(14.0, text_width(inner_label(_as_drawn(gate)), 7) / 2 + 6), min(max(10.0, 2.5 * len(gate.inputs) + 3), 30.0)
+    )
 
 
 def pin_offset(gate: Gate, rank: int, count: int) -> float:
@@ -33,7 +42,8 @@ def pin_offset(gate: Gate, rank: int, count: int) -> float:
     return 0.0 if count < 2 else (size_of(gate).down - 4) * (2 * rank / (count - 1) - 1)
 
 
-def symbol(gate: Gate, x: float, y: float, fill: str, ink: str) -> list[Path | Text]:
+def symbol(gate: Gate, x: float, y: float, fill: str, ink: str, as_cell: bool = False) -> list[Path | Text]:
+    gate = gate if as_cell else _as_drawn(gate)
     w, h = size_of(gate)
     left, right, top, bottom = x - w, x + w - 5 * (gate.type in _BUBBLED), y - h, y + h
     extra: list[Path | Text] = []

@@ -84,7 +84,7 @@ def hardening_facts(hardening: Hardening) -> list[Fact]:
     bound = area.added_lower_bound if hardening.target_met else None
     engines = [("Engine before", engine_text(before)), ("Engine after", engine_text(after))]
     return [
-        figures.target_fact(hardening.target, hardening.target_met),
+        figures.target_fact(hardening.target, hardening.max_overhead, hardening.target_met),
         ("Error before", figures.error_text(hardening.before)),
         ("Error after" if hardening.target_met else "Reachable", figures.error_text(hardening.after)),
         *([("Why", hardening.shortfall)] if hardening.shortfall else []),

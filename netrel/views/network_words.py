@@ -133,7 +133,7 @@ def hardening_facts(hardening: NetworkHardening) -> list[Fact]:
     standing = ", the fewest found; fewer may do" if area.added > 1 and hardening.target is not None else ""
     modes = [("Modes before", failure_text(before)), ("Modes after", failure_text(after))]
     return [
-        figures.target_fact(hardening.target, hardening.target_met),
+        figures.target_fact(hardening.target, hardening.max_overhead, hardening.target_met),
         (f"{measure} before", figures.error_text(hardening.before)),
         (f"{measure} after" if hardening.target_met else "Reached", figures.error_text(hardening.after)),
         *([("Why", hardening.shortfall)] if hardening.shortfall else []),

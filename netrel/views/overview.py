@@ -33,7 +33,7 @@ def _plain_boxes(netlist: Netlist) -> dict[str, str]:
             0 if gate.type in STORING else 1 + max([levels.get(pin, 0) for pin in gate.inputs], default=0)
         )
     span = max(-(-max(levels.values(), default=1) // _BANDS), 1)
-    names = [f"gates {band * span + 1} to {(band + 1) * span} deep" for band in range(_BANDS)]
+    names = [f"gates {f'{band * span + 1} to ' * (span > 1)}{(band + 1) * span} deep" for band in range(_BANDS)]
     return {net: names[(level - 1) // span] if level else "flip-flops" for net, level in levels.items()}
 
 
@@ -61,6 +61,9 @@ def overview(analysis: Analysis, triplicated: Collection[str] = ()) -> Scene:
     netlist = analysis.netlist
     regions = _region_boxes(netlist, triplicated) if triplicated else {}
     box_of = _plain_boxes(netlist) | regions
+    for gate in in_signal_order(netlist):
+        if gate.free and gate.inputs:  # mere wiring goes with what it reads
+            box_of[gate.net] = box_of.get(gate.inputs[0], "inputs")
     sizes, errors = Counter(box_of[net] for net in netlist.elements), dict.fromkeys(box_of.values(), 0.0)
     for net, contribution in zip(netlist.elements, analysis._figures.contributions.tolist(), strict=True):
         errors[box_of[net]] += contribution / (analysis.error.first_order or 1)

@@ -9,7 +9,7 @@ from netrel.gates.analysis import Analysis
 from netrel.gates.hardening import Hardening
 from netrel.model.gate import STORING, Gate
 from netrel.model.gate_type import GateType
-from netrel.model.netlist import Netlist, sources_of
+from netrel.model.netlist import Netlist, design_of
 from netrel.model.structure import origins_of
 from netrel.views import figures, gate_symbols
 from netrel.views.excerpt import MAX_PINS_DRAWN, Chooser, Excerpt
@@ -95,30 +95,35 @@ class _Drawing:
         }
         self._tags: dict[str, tuple[str, bool]] = {}  # nodes that are only a name, and whether each is a port
         self._wires: list[tuple[str, str, int]] = []  # from, to, and the pin
-        sources = set(sources_of(netlist))
+        sources, boxes = set(netlist.inputs), [each for each in design_of(netlist).boxes if each.signals]
+        from_box = {net: f"box {each.instance}/{pin}" for each in boxes for pin, nets in each.outputs for net in nets}
         tag_of: dict[tuple[str, str], str] = {}
         for net, node in self._ids.items():
             gate = netlist.gates[net]
             pins = gate.inputs if whole_pins else gate.inputs[:MAX_PINS_DRAWN]
             for position, pin in enumerate(pins):
                 if gate.type in STORING and not whole_pins:
-                    start = self._tag(pin, pin in sources)
+                    start = self._tag(from_box.get(pin, pin), pin in sources)
                     if pin in self._ids and (pin, "onward") not in tag_of:
                         tag_of[pin, "onward"] = self._tag(f"to {net}", False)
                         self._wires.append((self._ids[pin], tag_of[pin, "onward"], 0))
                 elif pin in self._ids:
                     start = self._ids[pin]
                 else:
-                    start = tag_of[pin, ""] = tag_of.get((pin, "")) or self._tag(pin, pin in sources)
+                    start = tag_of[pin, ""] = tag_of.get((pin, "")) or self._tag(from_box.get(pin, pin), pin in sources)
                 self._wires.append((start, node, position))
             if hidden := len(gate.inputs) - len(pins):
                 self._wires.append((self._tag(f"{hidden:,} more", False), node, len(pins)))
             if hidden := len({reader for reader in excerpt.readers.get(net, ()) if reader not in self._ids}):
                 self._wires.append((node, self._tag(f"{hidden:,} more", False), 0))
-        for net in dict.fromkeys(netlist.outputs):
-            if net in self._ids or (net in sources and not excerpt.note):
-                start = self._ids.get(net) or tag_of.get((net, "")) or self._tag(net, True)
-                self._wires.append((start, self._tag(net, True), 0))
+        ends = [(net, net, True) for net in dict.fromkeys(netlist.outputs)]
+        ends += [
+            (net, f"box {each.instance}/{pin}", False) for each in boxes for pin, nets in each.inputs for net in nets
+        ]
+        for net, words, is_port in ends:
+            if net in self._ids or (net not in netlist.gates and not excerpt.note):
+                start = self._ids.get(net) or tag_of.get((net, "")) or self._tag(from_box.get(net, net), net in sources)
+                self._wires.append((start, self._tag(words, is_port), 0))
 
     def _tag(self, words: str, is_port: bool) -> str:
         self._tags[f"t{len(self._tags)}"] = short(words), is_port

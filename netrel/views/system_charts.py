@@ -25,6 +25,8 @@ def _logarithmic(axes: Any, name: str, values: list[float]) -> None:
     if any(values):
         axes.set(**{f"{name}scale": "log"})
         log_axis(getattr(axes, f"{name}axis"))
+    else:
+        axes.set(**{f"{name}lim": (0, 1)})
 
 
 def cost_against_reliability(allocation: Allocation, format: str) -> bytes:

@@ -158,7 +158,13 @@ def voting_account(voting: Voting) -> Account:
         )
     if voting.limits != (None, None):
         facts.append(("Limits", f"NOT MET: {voting.shortfall}" if voting.shortfall else "met"))
-    headings = ["code", "scheme", "false trip", "missed trip", "leading terms"]
+    headings = [
+        "code",
+        "scheme",
+        "false trip",
+        "missed trip",
+        "leading terms" + ", without the common cause" * bool(voting.beta),
+    ]
     listings = [
         Listing(title, headings, _scheme_rows(schemes, voting), 2)
         for title, schemes in (

@@ -1,4 +1,5 @@
 import itertools
+import pickle
 from types import SimpleNamespace
 
 import networkx as nx
@@ -99,3 +100,21 @@ def test_the_names_of_the_first_release_stay():
     for name in [*names.split(), "Verification", "analyze", "draw", "harden", "read", "verify", "write"]:
         assert name in netrel.__all__
         assert getattr(netrel, name).__name__ == name
+
+
+def test_pyedas_other_forms_are_converted_and_anything_else_is_refused():
+    inter = pytest.importorskip("pyeda.inter")
+    both = inter.expr("x & y")
+    for form in (inter.expr2bdd(both), inter.expr2truthtable(both)):
+        assert netrel.Netlist.from_pyeda({"o": form}).to_pyeda()["o"].equivalent(both)
+    for wrong in (None, [both], "x &", "x ` y"):
+        with pytest.raises(netrel.InputError, match="'o'"):
+            netrel.Netlist.from_pyeda({"o": wrong})
+
+
+@pytest.mark.parametrize("name", ["counter4.nrl", "motor_interlock.nrl"])
+def test_results_can_be_pickled(name):
+    result = netrel.harden(netrel.read(EXAMPLES / name), reduce=2)
+    copy = pickle.loads(pickle.dumps(result))
+    assert copy.after == result.after
+    assert netrel.analyze(copy.netlist).error == result.after

@@ -107,3 +107,33 @@ def test_kept_buffers_and_renamed_flip_flops_are_recognised_after_synthesis(run,
     yosys(f"read_liberty {LIBRARY}; read_verilog hard.v; synth -flatten -top top; {writer} out.{format}", tmp_path)
     verdict = run("verify", "in.v", f"out.{format}", "--liberty", LIBRARY, "--json").json
     assert (verdict["equivalent"], verdict["unmasked_elements"], verdict["useless_voters"]) == (True, ["q", "m"], [])
+
+
+def test_a_flip_flop_with_set_and_reset_survives_synthesis(run, tmp_path):
+    Path("in.v").write_text("""module t(input c, r, s, d, output reg q); wire n = ~d;
+        always @(posedge c, posedge r, posedge s) if (r) q <= 0; else if (s) q <= 1; else q <= n; endmodule""")
+    run("harden", "in.v", "--method=full", "--exclude=n", "-o", "hard.v")
+    yosys("read_verilog hard.v; synth -flatten -top t; write_verilog out.v", tmp_path)
+    verdict = run("verify", "in.v", "out.v", "--json").json
+    assert (verdict["equivalent"], verdict["unmasked_elements"], verdict["useless_voters"]) == (True, ["n"], [])
+    after = netrel.analyze(netrel.read("out.v"))
+    assert (after.warnings, after.error.value) == ((), pytest.approx(5e-7, rel=1e-3))
+
+
+@pytest.mark.parametrize("format", ["v", "json"])
+def test_a_port_stays_signed(run, tmp_path, format):
+    Path("sub.v").write_text("module s(input [1:0] a, output signed [1:0] y); assign y = ~a; endmodule")
+    Path("top.v").write_text("module top(input [1:0] a, output [3:0] w); s u(.a(a), .y(w)); endmodule")
+    run("convert", "sub.v", "-o", "middle.json")
+    run("convert", "middle.json", "-o", f"out.{format}")
+    reader = "read_verilog" if format == "v" else "read_json"
+    script = f"{reader} out.{format}; read_verilog top.v; hierarchy -top top; flatten; eval -set a 0 -show w top"
+    assert "4'1111" in yosys(script, tmp_path)
+
+
+def test_files_of_one_synthesis_with_other_names_are_paired_by_behaviour(run, tmp_path):
+    script = f"read_verilog {RTL}; synth; splitnets; opt_clean -purge; write_json a.json; write_verilog b.v; "
+    yosys(script + "rename -hide; opt_clean -purge; rename -enumerate; write_verilog -noattr c.v", tmp_path)
+    assert set(netrel.read("a.json").flip_flops) == set(netrel.read("b.v").flip_flops)
+    assert set(netrel.read("a.json").flip_flops) != set(netrel.read("c.v").flip_flops)
+    assert run("verify", "a.json", "c.v").code == 0

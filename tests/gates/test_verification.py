@@ -121,7 +121,8 @@ def test_upsets_stay_in_the_original_and_are_flushed_from_the_hardened_design():
         ("input a; output y; y = dff(~a)", False, "differs in cycle 2"),
         ("input a; output y; y = dff(a) @ init=1", False, "differs in cycle 1"),
         ("input a; output y; y = dff(~a) @ init=2", False, "next(y)"),
-        ("input a; output y; y = q; q = dff(a)", None, "cannot be matched by name"),
+        ("input a; output y; y = q; q = dff(a)", True, "proven"),
+        ("input a; output y; y = ~q; q = dff(~a) @ init=1", None, "cannot be matched by name"),
     ],
 )
 def test_ports_and_state_must_correspond(other, verdict, reason):
@@ -152,3 +153,33 @@ def test_a_changed_mismatch_output_or_a_lost_initial_value_is_noticed():
     counter = netrel.read(EXAMPLES / "counter4.nrl")
     unknown = changed(counter, {counter.flip_flops[0]: {"init": None}})
     assert "no initial value" in netrel.verify(counter, unknown).reason
+
+
+@pytest.mark.parametrize(
+    "other",
+    [
+        "m = a & b; y = m ^ c; n = ~a",  # dead
+        "m = a & b; n = ~c; k = n & a & ~a; y = (m ^ c) | k",  # live, but redundant
+        "m = a & b; y = m ^ c; n_tmr0 = a & b; n_tmr1 = a & b; n_tmr2 = a & b; n = voter(n_tmr0, n_tmr1, n_tmr2)",
+    ],
+)
+def test_a_harmless_gate_with_an_old_name_masks_nothing(other):
+    ports = "input a, b, c; output y; "
+    result = netrel.verify(nrl(ports + "n = a & b; y = n ^ c"), nrl(ports + other))
+    assert (result.equivalent, result.masked) == (True, ())
+
+
+@pytest.mark.parametrize(("clock", "verdict"), [("posedge c", True), ("posedge e", False), ("negedge c", False)])
+def test_only_one_clock_can_be_the_implicit_one(clock, verdict):
+    text = f"module t(input c, e, d, output reg p, q); always @(posedge c) p <= d; always @({clock}) q <= p; endmodule"
+    implicit = nrl("input c, e, d; output p, q; p = dff(d); q = dff(p)")
+    assert netrel.verify(load(text, "v"), implicit).equivalent is verdict
+
+
+def test_a_gated_clock_draws_warnings():
+    netlist = load(
+        "module t(input clk, e, d, output reg q); and (g, clk, e); always @(posedge g) q <= d; endmodule", "v"
+    )
+    result = netrel.harden(netlist, method="full")
+    assert "stays until it ticks" in result.warnings[0]
+    assert "clock may stop" in netrel.verify(netlist, result.netlist, inject=1).warnings[0]

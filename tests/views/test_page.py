@@ -159,6 +159,13 @@ def test_a_large_design_is_folded_and_any_row_shows_its_neighbours(open_page, tm
     net = page.column(1)[399]
     page.all("#elements tbody tr")[399].click()
     assert {net, *netrel.read("large.bench").gates[net].inputs} <= set(page.texts("#neighbours text"))
+    page.all("#elements th button")[-1].click()
+    fills = set()
+    for _ in range(2):  # the least contribution and the largest
+        page.all("#elements tbody tr")[0].click()
+        fills.add(page.all("#neighbours svg > g:last-child path:not([fill=none])")[0].get_attribute("fill"))
+        page.all("#elements th button")[-1].click()
+    assert len(fills) == 2
     page.check_quiet()
 
 

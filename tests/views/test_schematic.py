@@ -75,3 +75,12 @@ def test_printed_bounds_round_outward():
     error = ErrorFigure(1.23455e-6, 1.23459e-6 - 1e-10, 1.23461e-6, 0, "bounded")
     assert "(bounded: 1.234e-06 to 1.235e-06)" in figures.error_text(error)
     assert (figures.lower(0.99999), figures.upper(0.10001)) == ("0.9999", "0.1001")
+
+
+def test_a_black_box_has_its_pins_drawn_and_a_plain_cell_its_gates_shape(tmp_path):
+    text = """module t(input a, b, output y);
+        NAND2 g(.A(a), .B(b), .Y(n)); RAM u(.A(n), .Q(m)); INV i(.A(m), .Y(y)); endmodule"""
+    (tmp_path / "in.v").write_text(text)
+    netrel.draw(netrel.read(tmp_path / "in.v", liberty=EXAMPLES / "tiny.lib", black_box="RAM"), tmp_path / "a.svg")
+    picture = (tmp_path / "a.svg").read_text()
+    assert (">box u/A<" in picture, ">box u/Q<" in picture, ">NAND2<" in picture) == (True, True, False)

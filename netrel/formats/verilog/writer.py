@@ -115,7 +115,7 @@ class _ModuleWriter:
             if (name := self._bus_of.get(net, net)) not in declared:
                 declared.add(name)
                 size = "[{}:{}] ".format(*module.buses[name]) if net in self._bus_of else ""
-                kind = module.directions.get(net, "wire")
+                kind = module.directions.get(net, "wire") + " signed" * (name in module.signed)
                 bits = bus_bits(name, *module.buses[name]) if size else (net,)
                 if not module.inits.keys().isdisjoint(bits):  # of a library's flip-flop, as Yosys marks it
                     digits = "".join(str(module.inits.get(bit, "x")) for bit in bits)

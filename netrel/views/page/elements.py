@@ -5,7 +5,7 @@ from typing import Any
 
 from netrel.contacts.analysis import NetworkAnalysis
 from netrel.gates.analysis import Analysis
-from netrel.model.gate import Gate
+from netrel.model.gate import Gate, is_mapped
 from netrel.views import gate_symbols
 from netrel.views.excerpt import MAX_PINS_DRAWN
 from netrel.views.page import markup
@@ -63,12 +63,17 @@ def _wiring(gates: list[Gate]) -> dict[str, object]:
     row_of = {gate.net: row for row, gate in enumerate(gates)}
     # Drawn at the origin, in placeholder colours that the script replaces.
     symbols = {
-        printable(kind): fragment(gate_symbols.symbol(gate, 0, 0, "@fill", "@ink"))
+        printable(kind): fragment(gate_symbols.symbol(gate, 0, 0, "@fill", "@ink", as_cell=not _is_like_its_kind(gate)))
         for kind, gate in {gate.kind: gate for gate in gates}.items()
     }
     pins = [[row_of.get(pin, printable(pin)) for pin in gate.inputs[:MAX_PINS_DRAWN]] for gate in gates]
     shades = [(float(meaning.removeprefix("to ")), fill, ink) for fill, ink, meaning in shade_legend()]
     return {"pins": pins, "symbols": symbols, "shades": shades}
+
+
+def _is_like_its_kind(gate: Gate) -> bool:
+    """One symbol serves a whole kind, so a kind with several functions stays a box."""
+    return gate.cell is None or (is_mapped(gate) and len(gate.cell.outputs) == 1)
 
 
 def contact_table(analysis: NetworkAnalysis, before_hardening: bool) -> str:
@@ -80,4 +85,5 @@ def contact_table(analysis: NetworkAnalysis, before_hardening: bool) -> str:
         for each in analysis.elements[:_MOST_ROWS]
     ]
     columns = ["contact", "type", "relay", "between", "activity open", "activity closed", "contribution", "share (%)"]
-    return _table("Activities are exact." + " They are those before hardening." * before_hardening, columns, 4, rows)
+    note = "Activities are exact. Shares overlap where it takes several faults."
+    return _table(note + " All are those before hardening." * before_hardening, columns, 4, rows)

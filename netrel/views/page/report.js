@@ -24,7 +24,7 @@ class Viewer {
     this.whole = { x, y, width, height };
     this.svg.style.aspectRatio = Math.min(Math.max(width / height, 1), 4);
     this.svg.style.maxHeight = `min(78vh, ${Math.max(1.6 * height, 160)}px)`; // a small circuit is not blown up
-    this.show(this.whole);
+    this.show(this.firstView());
     for (const button of figure.querySelectorAll("button")) {
       const factor = Number(button.dataset.zoom);
       button.onclick = () => (factor ? this.zoom(factor, this.middle()) : this.show(this.whole));
@@ -47,6 +47,17 @@ class Viewer {
       const point = this.pointAt(event);
       this.show({ ...this.view, x: this.view.x + this.grip.x - point.x, y: this.view.y + this.grip.y - point.y });
     };
+  }
+
+  // A very long or very tall picture would be a hairline, so it starts with a readable part.
+  firstView() {
+    const { width, height } = this.whole;
+    if (width > 2400 && width > 8 * height) return { x: 0, y: 0, width: Math.max(1400, 4 * height), height };
+    if (height > 1600 && height > 3 * width) {
+      const part = Math.max(800, width);
+      return { x: 0, y: (height - part) / 2, width, height: part };
+    }
+    return this.whole;
   }
 
   show(view) {
@@ -96,7 +107,7 @@ class Viewer {
 class Neighbours {
   constructor(data, choose) {
     Object.assign(this, { data, choose, figure: document.getElementById("neighbours") });
-    this.activity = data.columns.indexOf("stuck-at-0");
+    this.activity = data.words; // the first two figures are the activities
   }
 
   readersOf(row) {
@@ -169,6 +180,7 @@ class ElementTable {
   }
 
   filter() {
+    this.table.parentNode.scrollTop = 0;
     const wanted = this.search.value.trim().toLowerCase();
     const { rows, words } = this.data;
     const has = (cell, column) => column < words && cell.toLowerCase().includes(wanted);
