@@ -1,6 +1,6 @@
 """What a netlist's wiring and names say about it."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from netrel.model.function import literal_of
 from netrel.model.gate import STORING, Gate, cell_of_flip_flop, function_of
@@ -18,6 +18,17 @@ def buffer_chain(gates: Mapping[str, Gate], net: str) -> tuple[list[str], int]:
         chain.append(gate.inputs[0])
         inverted ^= 1 - literal[1]
     return chain, inverted
+
+
+def cone_of(gates: Mapping[str, Gate], nets: Iterable[str]) -> set[str]:
+    """The nets, and all that feed them back to inputs and flip-flops."""
+    cone = set(nets)
+    pending = list(cone)
+    while pending:
+        if (gate := gates.get(pending.pop())) and gate.type not in STORING:
+            pending += (fresh := set(gate.inputs) - cone)
+            cone |= fresh
+    return cone
 
 
 def stored_bits(netlist: Netlist) -> dict[str, str]:
