@@ -27,8 +27,10 @@ def main(design: Path) -> None:
     @contextlib.contextmanager
     def timed(title: str, total: float | None = None) -> Iterator[Advance]:
         start = time.perf_counter()
-        yield lambda amount: None
-        seconds[_PHASES.get(title, title if title == "writing" else "analysis")] += time.perf_counter() - start
+        try:
+            yield lambda amount: None
+        finally:  # a BDD attempt that runs out has taken its time too
+            seconds[_PHASES.get(title, title if title == "writing" else "analysis")] += time.perf_counter() - start
 
     start = time.perf_counter()
     with listening(timed):
