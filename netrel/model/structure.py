@@ -42,6 +42,11 @@ def stored_bits(netlist: Netlist) -> dict[str, str]:
     return {net: leader(shared[net]) if net in shared else net for net in netlist.flip_flops}
 
 
+def count_flip_flops(netlist: Netlist) -> int:
+    """A cell's second output, such as QN, counts as a gate."""
+    return len(set(stored_bits(netlist).values()))
+
+
 def origins_of(netlist: Netlist) -> dict[str, str]:
     """Map each copy that hardening made to the name of the gate that it copies."""
     origins, gates, inputs = copy_origins(netlist.gates), netlist.gates, set(netlist.inputs)

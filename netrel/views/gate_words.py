@@ -6,16 +6,17 @@ from netrel.gates.analysis import Activity, Analysis
 from netrel.gates.hardening import Hardening
 from netrel.model.errors import counted
 from netrel.model.netlist import Netlist, design_of
+from netrel.model.structure import count_flip_flops
 from netrel.model.verdict import Verification
 from netrel.views import figures
 from netrel.views.figures import Fact, Listing
 
 
 def summary(netlist: Netlist) -> str:
-    gates = len(netlist.elements) - len(netlist.flip_flops) - len(netlist.voters)
+    flip_flops, voters = count_flip_flops(netlist), len(netlist.voters)
+    gates = len(netlist.elements) - flip_flops - voters
     sizes = [counted(len(netlist.inputs), "input"), counted(len(netlist.outputs), "output"), counted(gates, "gate")]
-    optional = ((netlist.flip_flops, "flip-flop"), (netlist.voters, "voter"))
-    sizes += [counted(len(nets), noun) for nets, noun in optional if nets]
+    sizes += [counted(count, noun) for count, noun in ((flip_flops, "flip-flop"), (voters, "voter")) if count]
     boxes = sum(box.signals for box in design_of(netlist).boxes)
     return f"{netlist.name}: {', '.join(sizes)}" + f", {boxes:,} black box{'es' * (boxes > 1)}" * bool(boxes)
 

@@ -9,6 +9,7 @@ from netrel.gates.analysis import Activity, Analysis, Element
 from netrel.gates.hardening import Hardening
 from netrel.model.netlist import Netlist, design_of
 from netrel.model.probability import ErrorFigure
+from netrel.model.structure import count_flip_flops
 from netrel.model.verdict import Verification
 
 Record = dict[str, Any]
@@ -19,8 +20,8 @@ def netlist_record(netlist: Netlist) -> Record:
         "name": netlist.name,
         "inputs": len(netlist.inputs),
         "outputs": len(netlist.outputs),
-        "gates": len(netlist.elements) - len(netlist.flip_flops),
-        "flip_flops": len(netlist.flip_flops),
+        "gates": len(netlist.elements) - count_flip_flops(netlist),
+        "flip_flops": count_flip_flops(netlist),
         "voters": len(netlist.voters),
         "black_boxes": sum(box.signals for box in design_of(netlist).boxes),
         "area": netlist.area,

@@ -118,7 +118,7 @@ def _label_points(figure: Any, axes: Any, schemes: Sequence[Trips], marked: Sequ
         for offset, across, down in _PLACES * bool(words):
             label = axes.annotate(words, point, offset, textcoords="offset points", size=8, ha=across, va=down)
             extent = label.get_window_extent()
-            if not (extent.count_overlaps(taken) or extent.padded(2).count_contains(marks)):
+            if not (extent.count_overlaps(taken) or extent.padded(5).count_contains(marks)):
                 taken.append(extent)
                 break
             label.remove()

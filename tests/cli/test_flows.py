@@ -137,3 +137,11 @@ def test_files_of_one_synthesis_with_other_names_are_paired_by_behaviour(run, tm
     assert set(netrel.read("a.json").flip_flops) == set(netrel.read("b.v").flip_flops)
     assert set(netrel.read("a.json").flip_flops) != set(netrel.read("c.v").flip_flops)
     assert run("verify", "a.json", "c.v").code == 0
+
+
+def test_a_flip_flop_with_two_outputs_counts_once(run):
+    Path("a.v").write_text(
+        "module m(input c, d, r, output q, n); DFFR f(.CK(c), .D(d), .RN(r), .Q(q), .QN(n)); endmodule"
+    )
+    record = run("analyze", "a.v", "--liberty", LIBRARY, "--json").json
+    assert (record["flip_flops"], record["gates"], len(record["elements"])) == (1, 1, 2)
