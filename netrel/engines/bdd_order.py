@@ -4,9 +4,11 @@ from collections.abc import Callable, Mapping
 
 from netrel.engines.bdd_manager import Function, Manager
 from netrel.engines.circuit import INPUT, Circuit, evaluate
+from netrel.model.errors import BudgetError
 from netrel.model.progress import stage
 
 _NODES_WORTH_A_SECOND_ORDER = 45_000
+_HOPELESS_NODES = 250_000  # after sifting; each further sift would take minutes
 
 
 def fault_free(
@@ -29,7 +31,8 @@ def fault_free(
                 alive[node] = build(manager, node, alive)
                 for pin in {pin for pin in pins if last_readers[pin] == node and pin not in observed}:
                     del alive[pin]
-                manager.tidy(alive.values(), last=node == len(circuit) - 1)
+                if manager.tidy(alive.values(), last=node == len(circuit) - 1) > _HOPELESS_NODES:
+                    raise BudgetError("no variable order was found that keeps the BDDs within their budget")
                 advance(1)
     good: list[Function] = []
     with stage("Building BDDs", len(circuit)) as advance:

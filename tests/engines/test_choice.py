@@ -73,3 +73,11 @@ def test_the_sampled_error_covers_the_enumerated_one(p, method):
     truth = oracle.error(netlist, oracle.faults_of(runs[0]))
     assert sum(not run.error.low <= truth <= run.error.high for run in runs) <= binom.ppf(0.999, len(runs), 0.01)
     assert sum(run.error.value for run in runs) / len(runs) == pytest.approx(truth, rel=0.02, abs=0)
+
+
+def test_bdds_that_stay_large_after_sifting_are_given_up(monkeypatch):
+    pytest.importorskip("dd.cudd")
+    monkeypatch.setattr("netrel.engines.bdd_cudd._FIRST_SIFT", 1)
+    monkeypatch.setattr("netrel.engines.bdd_order._HOPELESS_NODES", 5)
+    with pytest.raises(netrel.BudgetError, match="no variable order"):
+        netrel.analyze(netrel.read(EXAMPLES / "alu4.nrl"), engine="cudd")
