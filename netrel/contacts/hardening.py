@@ -3,8 +3,10 @@
 import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
+from itertools import compress
 
 import numpy as np
+from numpy.typing import NDArray
 
 from netrel.contacts.analysis import NetworkAnalysis, Questions, analyze, exactly
 from netrel.contacts.catalogue import Catalogue
@@ -137,6 +139,12 @@ def _measure(analysis: NetworkAnalysis) -> tuple[Measure, Floats]:
     return error_measure(solver.switching), analysis._faults[:, None]
 
 
+def _are_hopeless(faults: Floats) -> NDArray[np.bool_]:
+    """For each contact, whether it is as often closed when commanded open as when commanded closed."""
+    hopeless: NDArray[np.bool_] = faults.max(axis=1).sum(axis=1) >= 1
+    return hopeless
+
+
 def _choose(before: NetworkAnalysis, limit: float, allowed: int | None) -> dict[str, Block]:
     contacts = before._solver.contacts
     if not contacts or (allowed is None and limit == 0 and before._faults.min() > 0):
@@ -145,7 +153,7 @@ def _choose(before: NetworkAnalysis, limit: float, allowed: int | None) -> dict[
     kinds = _Kinds(faults)
     slots = np.arange(len(contacts))
     if allowed is None:
-        has_hopeless, previous = faults.max(axis=1).sum(axis=1).max() >= 1, math.inf
+        has_hopeless, previous = _are_hopeless(faults).any(), math.inf
         # Blocks one class larger than would do if every contact got one, since uneven choices need them.
         for enough, largest in zip(_BLOCK_SIZES, (*_BLOCK_SIZES[1:], LARGEST_BLOCK), strict=True):  # noqa: B007
             menu, _ = kinds.menu(enough)
@@ -224,8 +232,7 @@ def _why_unreachable(before: NetworkAnalysis, target: float | None) -> str:
         return "no path joins the terminals, and no redundancy can make one"
     if target == 0:
         return "contacts that can fail leave some error in any network; give a target above 0"
-    sums = _measure(before)[1].max(axis=1).sum(axis=1)
-    if hopeless := [each.name for each, total in zip(before._solver.contacts, sums, strict=True) if total >= 1]:
+    if hopeless := [each.name for each in compress(before._solver.contacts, _are_hopeless(_measure(before)[1]))]:
         return (
             f"{listing(hopeless)}: as often closed when commanded open as when commanded closed, which no block mends"
         )

@@ -54,15 +54,15 @@ class _Sheet:
         self.columns = table.columns(meanings)
         if label not in self.columns:
             self.columns |= table.columns({"name": label})
-        self.rows = []
+        rows = []
         for row in table.rows:
             if heading(name := row.cells[self.columns[label]]).removesuffix("s") in _SUMS:
                 self.warn(f"ignoring the row {name!r} as a summary", row)
             else:
-                self.rows.append(row)
-        if not self.rows:
+                rows.append(row)
+        if not rows:
             raise InputError("there are no rows below the header", self.file, table.header.line)
-        self.table = replace(table, rows=self.rows)
+        self.table = replace(table, rows=rows)
         self.others = [
             column
             for column, title in enumerate(table.header.cells)

@@ -71,7 +71,8 @@ def by_behaviour(
     kinds = 0
     for _ in range(_MOST_ROUNDS if all(labels) else 0):
         labels = [_refined(*side, each) for side, each in zip(sides, labels, strict=True)]
-        if kinds == (kinds := len({label for each in labels for label in each.values()})):
+        previous, kinds = kinds, len({label for each in labels for label in each.values()})
+        if kinds == previous:
             break
     waiting: dict[str, list[str]] = {}
     for state, label in labels[0].items():

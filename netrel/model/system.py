@@ -1,5 +1,6 @@
 """A system of stages in series, and the channels of a protection scheme."""
 
+from collections.abc import Iterable
 from dataclasses import dataclass
 from decimal import Decimal
 
@@ -34,3 +35,7 @@ class Channel:
     name: str
     false_trip: float
     missed_trip: float
+
+
+def are_alike(channels: Iterable[Channel]) -> bool:
+    return len({(each.false_trip, each.missed_trip) for each in channels}) == 1

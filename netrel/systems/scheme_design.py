@@ -11,7 +11,7 @@ from netrel.engines.circuit import Floats
 from netrel.model.errors import InputError
 from netrel.model.function import AND, OR, FunctionBuilder
 from netrel.model.scheme import Scheme
-from netrel.model.system import Channel
+from netrel.model.system import Channel, are_alike
 from netrel.systems.trips import shares
 
 ALL_MONOTONE = 5
@@ -90,7 +90,7 @@ def _monotone(channels: Sequence[Channel], beta: float) -> list[Candidate]:
 
 def _thresholds(channels: Sequence[Channel], beta: float) -> list[Candidate]:
     every = range(len(channels))
-    if len(channels) <= _ALL_SUBSETS and len({(each.false_trip, each.missed_trip) for each in channels}) > 1:
+    if len(channels) <= _ALL_SUBSETS and not are_alike(channels):
         groups = {group for size in every for group in combinations(every, size + 1)}
     else:
         orders = [

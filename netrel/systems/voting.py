@@ -7,7 +7,7 @@ from netrel.model.display import Displayed
 from netrel.model.errors import InputError, listing, suggestion
 from netrel.model.function import evaluate_bits
 from netrel.model.scheme import Scheme
-from netrel.model.system import Channel
+from netrel.model.system import Channel, are_alike
 from netrel.systems.scheme_design import ALL_MONOTONE, candidates_for, front_of
 from netrel.systems.trips import STANDARD, Trips, shares
 
@@ -55,7 +55,7 @@ class Voting(Displayed):
     def assumptions(self) -> Mapping[str, str]:
         first = self.channels[0]
         each = f"each trips falsely with {first.false_trip:g} and misses a fault with {first.missed_trip:g}"
-        if len({(channel.false_trip, channel.missed_trip) for channel in self.channels}) > 1:
+        if not are_alike(self.channels):
             each = "(false, missed): " + ", ".join(
                 f"{c.name} ({c.false_trip:g}, {c.missed_trip:g})" for c in self.channels
             )

@@ -16,12 +16,13 @@ Record = dict[str, Any]
 
 
 def netlist_record(netlist: Netlist) -> Record:
+    flip_flops = count_flip_flops(netlist)
     return {
         "name": netlist.name,
         "inputs": len(netlist.inputs),
         "outputs": len(netlist.outputs),
-        "gates": len(netlist.elements) - count_flip_flops(netlist),
-        "flip_flops": count_flip_flops(netlist),
+        "gates": len(netlist.elements) - flip_flops,
+        "flip_flops": flip_flops,
         "voters": len(netlist.voters),
         "black_boxes": sum(box.signals for box in design_of(netlist).boxes),
         "area": netlist.area,

@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 from typing import Any
 
+from netrel.model.system import are_alike
 from netrel.systems.allocation import Allocation
 from netrel.systems.trips import Trips
 from netrel.systems.voting import Voting
@@ -99,7 +100,7 @@ def false_against_missed(voting: Voting, standard: Sequence[Trips], format: str)
         handles = dict(zip(*axes.get_legend_handles_labels()[::-1], strict=True))
         axes.legend(handles.values(), handles, loc="lower left")
         # Points of the front that use different channels would share a name.
-        is_alike = len({(each.false_trip, each.missed_trip) for each in voting.channels}) == 1
+        is_alike = are_alike(voting.channels)
         front = [
             each for each in voting.front if is_alike and (len(voting.front) <= _MOST_LABELS or each.scheme.needed)
         ]

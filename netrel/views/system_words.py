@@ -3,6 +3,7 @@
 from collections.abc import Sequence
 
 from netrel.model.errors import counted
+from netrel.model.system import are_alike
 from netrel.systems.allocation import Allocation
 from netrel.systems.trips import TripPolynomial, Trips
 from netrel.systems.voting import Voting
@@ -115,7 +116,7 @@ def code_text(trips: Trips) -> str:
 
 def scheme_name(trips: Trips, voting: Voting) -> str:
     """With its channels, where k out of n leaves some of several different ones out."""
-    differ = len({(each.false_trip, each.missed_trip) for each in voting.channels}) > 1
+    differ = not are_alike(voting.channels)
     is_partial = trips.scheme.needed and differ and len(trips.channels) < len(voting.channels)
     return f"{trips.name} of {', '.join(trips.scheme.channels)}" if is_partial else trips.name
 
@@ -135,7 +136,7 @@ def voting_account(voting: Voting) -> Account:
     if chosen := voting.chosen:
         code = f" (standard scheme {code_text(chosen)})" * (chosen.code is not None)
         facts.append(("Simplest" if voting.searched else "Scheme", scheme_name(chosen, voting) + code))
-        differ = len({(each.false_trip, each.missed_trip) for each in chosen.channels}) > 1
+        differ = not are_alike(chosen.channels)
         ways = zip(
             ("False trip", "Missed trip"),
             (chosen.false_trip, chosen.missed_trip),
