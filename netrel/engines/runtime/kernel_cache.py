@@ -12,6 +12,7 @@ from typing import Any
 
 import numba
 from numba.core.caching import FunctionCache, IndexDataCacheFile
+from numba.core.runtime import rtsys
 
 
 class _CheckedFiles(IndexDataCacheFile):  # type: ignore[misc]
@@ -54,8 +55,16 @@ class KernelCache(FunctionCache):  # type: ignore[misc]
         self._cache_file = _CheckedFiles(self.cache_path, name, self._impl.locator.get_source_stamp())
 
     def load_overload(self, signature: object, target_context: object) -> object:
+        """The compiled kernel, or None if it must be compiled.
+
+        Numba's own method first loads its implementations of all of Python and NumPy, and with them SciPy's linear
+        algebra. That takes longer than importing Numba, and only the compiler needs them, which loads them itself.
+        Finished code needs just the runtime that counts references. Code that hashes strings would need more, but no
+        kernel handles strings.
+        """
         try:
-            return super().load_overload(signature, target_context)
+            rtsys.initialize(target_context)
+            return self._load_overload(signature, target_context)
         except Exception:
             return None
 

@@ -3,10 +3,14 @@
 import errno
 import os
 import runpy
+import subprocess
+import sys
 
 import numba
 import pytest
 from numba.core.caching import IndexDataCacheFile
+
+from tests.support.files import ROOT
 
 MARK = 0x1122334455667788  # a constant that can be found in the machine code
 
@@ -82,3 +86,35 @@ def test_no_place_for_a_cache(cache, source, tmp_path, monkeypatch):
     for name in ("HOME", "XDG_CACHE_HOME"):
         monkeypatch.setenv(name, str(tmp_path / "home"))
     assert [call(source), call(source)] == [(MARK, False), (MARK, False)]
+
+
+ARRAY_KERNELS = """
+import sys
+import numpy as np
+from netrel.engines.runtime.jit import kernel
+
+@kernel
+def squares(count):
+    return np.arange(count) ** 2
+
+@kernel
+def sum_of_squares(count):
+    return squares(count).sum()
+
+print(*squares(4), bool(squares.stats.cache_hits), "numba.np.linalg" in sys.modules)
+if "more" in sys.argv:
+    print(sum_of_squares(4))
+"""
+
+
+@pytest.mark.slow
+def test_a_cached_kernel_loads_without_the_compiler_and_can_be_called_by_a_new_one(tmp_path):
+    script = tmp_path / "kernels.py"
+    script.write_text(ARRAY_KERNELS)
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path), "PYTHONPATH": str(ROOT)}
+
+    def printed(*arguments):
+        return subprocess.check_output([sys.executable, script, *arguments], env=environment, text=True).splitlines()
+
+    assert printed() == ["0 1 4 9 False True"]
+    assert printed("more") == ["0 1 4 9 True False", "14"]
