@@ -9,9 +9,10 @@ from typing import TYPE_CHECKING, Any, TypeVar
 
 from netrel.model.display import Displayed, service
 from netrel.model.errors import InputError
-from netrel.model.logic.gate import GATE_AREA, VOTER, VOTER_AREA, Gate, is_mapped
+from netrel.model.logic.gate import GATE_AREA, STORING, VOTER, VOTER_AREA, Gate, is_mapped
 from netrel.model.logic.mapping import unit_area
 from netrel.model.netlists import expressions, graphs
+from netrel.model.netlists.arrays import GateArrays, Numbers
 from netrel.model.netlists.checking import Checker
 from netrel.model.netlists.design import Design
 from netrel.model.probability import StuckAt, check_probability
@@ -59,14 +60,16 @@ class Netlist(HasSource, Displayed):
         self.input_probabilities: Mapping[str, float] = MappingProxyType(dict(input_probabilities or {}))
         self.default_fault = default_fault
         self._design = _design or Design()
-        checker = Checker(self.inputs, self.outputs, self._design, source_of(self))
-        self._gates = checker.indexed(gates)
-        self.gates: Mapping[str, Gate] = MappingProxyType(self._gates)
-        self.flip_flops = tuple(gate.net for gate in checker.flip_flops)
-        self.voters = tuple(gate.net for gate in checker.voters)
+        self._arrays = _with_all_nets(gates, [*self.inputs, *self._design.box_outputs, *self._design.box_inputs])
+        checker = Checker(self.inputs, self.outputs, self._arrays, self._design, source_of(self))
+        checker.check_gates()
+        self.gates: Mapping[str, Gate] = MappingProxyType(self._arrays.by_net())
+        flip_flop_rows = self._arrays.rows_where(lambda form: form.type in STORING)
+        self.flip_flops = tuple(map(self._arrays.nets.__getitem__, flip_flop_rows))
+        self.voters = tuple(self._arrays.nets_where(lambda form: form.type == VOTER))
         self._check_input_probabilities()
-        self._order = checker.signal_order(self._gates)
-        self._own_warnings = checker.undriven_warnings(self._gates, self._order)
+        self._order = checker.signal_order(flip_flop_rows)
+        self._own_warnings = checker.undriven_warnings(self._order)
         self._reads_undriven_nets = bool(checker.undriven)
         self._views: dict[object, Any] = {}
 
@@ -79,7 +82,7 @@ class Netlist(HasSource, Displayed):
             _source=source_of(self),
             _design=self._design,
         )
-        return make, (self.inputs, self.outputs, tuple(self._gates.values()))
+        return make, (self.inputs, self.outputs, tuple(self._arrays))
 
     def __repr__(self) -> str:
         sizes = f"{len(self.inputs)} inputs, {len(self.outputs)} outputs, {len(self.elements)} elements"
@@ -92,7 +95,7 @@ class Netlist(HasSource, Displayed):
     @cached_property
     def elements(self) -> tuple[str, ...]:
         """The nets of the gates and flip-flops that can fail: all but the free ones."""
-        return tuple(net for net, gate in self._gates.items() if not gate.free)
+        return tuple(self._arrays.nets_where(lambda form: not form.free))
 
     @cached_property
     def area(self) -> float:
@@ -108,15 +111,17 @@ class Netlist(HasSource, Displayed):
     @cached_property
     def depth(self) -> int:
         """The most elements on a path between ports or flip-flops. A voter counts as one."""
-        levels: dict[str, int] = {}
-        for gate in combinational_gates(self):
+        arrays = self._arrays
+        first_pin, pins = arrays.first_pin, arrays.pins
+        levels = [0] * len(arrays.nets)
+        own_levels = list(arrays.per_gate(lambda form: 0 if form.free else 1))
+        for row in self._order[len(self.flip_flops) :]:
             deepest_input = 0
-            for pin in gate.inputs:
-                level = levels.get(pin, 0)
-                if level > deepest_input:  # twice as quick as max()
-                    deepest_input = level
-            levels[gate.net] = deepest_input if gate.free else deepest_input + 1
-        return max(levels.values(), default=0)
+            for pin in pins[first_pin[row] : first_pin[row + 1]]:
+                if levels[pin] > deepest_input:  # twice as quick as max()
+                    deepest_input = levels[pin]
+            levels[row] = deepest_input + own_levels[row]
+        return max(levels, default=0)
 
     @cached_property
     def graph(self) -> "nx.DiGraph":
@@ -127,7 +132,7 @@ class Netlist(HasSource, Displayed):
         sources = dict.fromkeys(nets_of(self), graphs.UNDRIVEN)
         sources |= dict.fromkeys(self._design.box_outputs, graphs.BLACK_BOX)
         sources |= dict.fromkeys(self.inputs, graphs.INPUT)
-        return graphs.graph_of(self.name, sources, self._gates.values(), self.outputs)
+        return graphs.graph_of(self.name, sources, self.gates.values(), self.outputs)
 
     def write(self, path: "str | os.PathLike[str]", format: str | None = None) -> tuple[str, ...]:
         """As `netrel.write`."""
@@ -137,7 +142,7 @@ class Netlist(HasSource, Displayed):
     def to_networkx(self) -> "nx.DiGraph":
         """A copy of `graph` that may be changed. Each node also keeps its `gate`, for the way back."""
         graph = self.graph.copy()
-        graph.add_nodes_from((net, {"gate": gate}) for net, gate in self._gates.items())
+        graph.add_nodes_from((net, {"gate": gate}) for net, gate in self.gates.items())
         graph.graph.update(
             outputs=self.outputs, input_probabilities=dict(self.input_probabilities), default_fault=self.default_fault
         )
@@ -177,6 +182,13 @@ class Netlist(HasSource, Displayed):
             check_probability(probability, f"the probability of '{net}'", file)
 
 
+def _with_all_nets(gates: Iterable[Gate], other_nets: Sequence[str]) -> GateArrays:
+    """netrel's own code may give the gates as arrays, which are checked like any others."""
+    if isinstance(gates, GateArrays):
+        return gates.with_nets(other_nets)
+    return GateArrays.of(gates, other_nets)
+
+
 def computed_once(view: Callable[[Netlist], View]) -> Callable[[Netlist], View]:
     """Keep what a function finds in a netlist for as long as that lives. All callers share it, so none may change it.
 
@@ -193,14 +205,25 @@ def computed_once(view: Callable[[Netlist], View]) -> Callable[[Netlist], View]:
     return kept
 
 
+def arrays_of(netlist: Netlist) -> GateArrays:
+    """The gates with their nets numbered. A pass that must be quick on a large netlist reads these."""
+    return netlist._arrays
+
+
+def rows_in_signal_order(netlist: Netlist) -> Numbers:
+    """The rows of the flip-flops, then that of every other gate after those of the gates that feed it."""
+    return netlist._order
+
+
+@computed_once
 def in_signal_order(netlist: Netlist) -> tuple[Gate, ...]:
     """The flip-flops, then every other gate after the gates that feed it."""
-    return netlist._order
+    return tuple(map(netlist._arrays.all_gates().__getitem__, netlist._order))
 
 
 def combinational_gates(netlist: Netlist) -> tuple[Gate, ...]:
     """Every gate but the flip-flops, each after the gates that feed it."""
-    return netlist._order[len(netlist.flip_flops) :]
+    return in_signal_order(netlist)[len(netlist.flip_flops) :]
 
 
 def file_of(netlist: Netlist) -> str | None:
@@ -227,7 +250,7 @@ def nets_of(netlist: Netlist) -> Iterator[str]:
     sources = dict.fromkeys(sources_of(netlist))
     read: Iterable[str] = netlist._design.box_inputs
     if netlist._reads_undriven_nets:
-        read = chain(read, *(gate.inputs for gate in netlist.gates.values()))
+        read = chain(read, map(netlist._arrays.nets.__getitem__, netlist._arrays.pins))
     undriven = dict.fromkeys(net for net in read if net not in netlist.gates and net not in sources)
     return chain(sources, netlist.gates, undriven)
 
@@ -237,7 +260,7 @@ def names_in_use(netlist: Netlist) -> list[str]:
     design = netlist._design
     names = [*nets_of(netlist), *design.buses]
     names += [name for name, _ in design.ports]
-    names += [gate.instance for gate in netlist.gates.values() if gate.instance]
+    names += filter(None, netlist._arrays.instances)
     names += [box.instance for box in design.boxes]
     return names
 
@@ -246,8 +269,8 @@ def names_in_use(netlist: Netlist) -> list[str]:
 def instances_of(netlist: Netlist) -> dict[str, list[Gate]]:
     """The gates of each instance that drives several nets, under each of those nets."""
     by_instance: dict[str, list[Gate]] = {}
-    for gate in netlist.gates.values():
-        if gate.instance and gate.cell and len(gate.cell.outputs) > 1:
+    for gate in netlist._arrays.gates_where(lambda form: form.cell and len(form.cell.outputs) > 1):
+        if gate.instance:
             by_instance.setdefault(gate.instance, []).append(gate)
     by_net: dict[str, list[Gate]] = {}
     for gates in by_instance.values():
@@ -264,20 +287,24 @@ def areas_of(netlist: Netlist) -> dict[str, float]:
 @computed_once
 def gate_areas(netlist: Netlist) -> Sequence[float]:
     """The values of `areas_of`, in the order of the gates."""
+    arrays = netlist._arrays
     library = netlist._design.library
     if library is None:
-        return tuple(map(_plain_area, netlist.gates.values()))
-    outputs_of_instance = {net: len(gates) for net, gates in instances_of(netlist).items()}
+        return tuple(arrays.per_gate(_plain_area))
     # Finding the unit takes a search through the library, so it is left out where no gate needs it.
-    all_mapped = all(gate.free or is_mapped(gate) for gate in netlist.gates.values())
+    all_mapped = all(form.free or is_mapped(form) for form in arrays.forms)
     unit = 0.0 if all_mapped else unit_area(library)
 
-    def area(gate: Gate) -> float:
-        if gate.cell and gate.cell.area is not None:
-            return gate.cell.area / outputs_of_instance.get(gate.net, 1)
-        return unit * _plain_area(gate)
+    def area(form: Gate) -> float:
+        if form.cell and form.cell.area is not None:
+            return float(form.cell.area)
+        return unit * _plain_area(form)
 
-    return tuple(map(area, netlist.gates.values()))
+    areas = list(arrays.per_gate(area))
+    for net, outputs in instances_of(netlist).items():
+        if is_mapped(netlist.gates[net]):
+            areas[arrays.row_of[net]] /= len(outputs)
+    return tuple(areas)
 
 
 def _plain_area(gate: Gate) -> int:

@@ -2,7 +2,7 @@
 
 from netrel.model.logic.gate import is_fpga_buffer
 from netrel.model.netlists.design import BlackBox, Design
-from netrel.model.netlists.netlist import Netlist, design_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
 from netrel.model.netlists.structure import behind_wiring
 
 
@@ -11,7 +11,7 @@ def nets_driven_by_pads(netlist: Netlist) -> set[str]:
     design = design_of(netlist)
     if design.library is None:
         return set()
-    nets = {net for net, gate in netlist.gates.items() if gate.cell and gate.cell.is_pad}
+    nets = set(arrays_of(netlist).nets_where(lambda form: form.cell and form.cell.is_pad))
     for box in design.boxes:
         if _is_pad(box, design):
             for _, driven in box.outputs:

@@ -3,12 +3,12 @@
 from netrel.model.logic.gate import STORING
 from netrel.model.netlists.attributes import DONT_TOUCH, has_flag
 from netrel.model.netlists.marks import marked_nets
-from netrel.model.netlists.netlist import Netlist, design_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
 
 
 def untouchable(netlist: Netlist) -> set[str]:
     """The gates that are never copied or resized."""
-    by_cell = {net for net, gate in netlist.gates.items() if gate.cell and gate.cell.stays_single}
+    by_cell = set(arrays_of(netlist).nets_where(lambda form: form.cell and form.cell.stays_single))
     return by_cell | marked_dont_touch(netlist)
 
 
