@@ -1,29 +1,14 @@
 """The commands, gathered into one Typer application."""
 
-from collections.abc import Callable
 from functools import cache
-from typing import Annotated, Any
+from typing import Annotated
 
 import typer
 
-from netrel.cli import circuit_commands, system_commands
-from netrel.cli.help_pages import CommandWithHeadings
-from netrel.cli.output import reporting_errors
-from netrel.cli.parameters import typer_function
+from netrel.cli.arguments.help_pages import CommandWithHeadings
+from netrel.cli.arguments.parameters import typer_function
+from netrel.cli.commands import COMMANDS
 from netrel.model.version import __version__
-from netrel.options import commands
-
-# Each command takes its flags from the record, and its name and description from the function.
-_COMMANDS: dict[type[commands.Command], Callable[[Any], None]] = {
-    commands.AnalyzeCommand: circuit_commands.analyze,
-    commands.HardenCommand: circuit_commands.harden,
-    commands.SynthCommand: circuit_commands.synth,
-    commands.VerifyCommand: circuit_commands.verify,
-    commands.ConvertCommand: circuit_commands.convert,
-    commands.DrawCommand: circuit_commands.draw,
-    commands.AllocateCommand: system_commands.allocate,
-    commands.VoteCommand: system_commands.vote,
-}
 
 
 def _show_version(asked: bool) -> None:
@@ -56,9 +41,8 @@ def application(wanted: str | None = None) -> typer.Typer:
         context_settings={"help_option_names": ["-h", "--help"]},
     )
     app.callback()(_netrel)
-    is_command = any(run.__name__ == wanted for run in _COMMANDS.values())
-    for record, run in _COMMANDS.items():
-        if run.__name__ == wanted or not is_command:
-            register = app.command(run.__name__, help=run.__doc__, cls=CommandWithHeadings)
-            register(reporting_errors(typer_function(record, run)))
+    for name, command in COMMANDS.items():
+        if name == wanted or wanted not in COMMANDS:
+            register = app.command(name, help=command.function.__doc__, cls=CommandWithHeadings)
+            register(typer_function(command.record, command.run))
     return app

@@ -1,13 +1,11 @@
 """The commands for gate netlists and contact networks.
 
-Each function's docstring is its description in --help. It imports the library only when it runs, so that --help is
-quick.
+Each function's docstring is its description in --help, and it returns the exit code. It imports the library only when
+it runs, so that --help is quick.
 """
 
 from dataclasses import replace
 from typing import TYPE_CHECKING
-
-import typer
 
 import netrel
 from netrel.api.applicability import warnings_for
@@ -35,7 +33,7 @@ _NOT_WRITTEN = Fact("Netlist", "not written")
 _NOT_KEPT = Fact("Netlist", "not written; give -o to keep it")
 
 
-def analyze(command: AnalyzeCommand) -> None:
+def analyze(command: AnalyzeCommand) -> int:
     """Find the error, and how much each element matters.
 
     The error is the probability that faults make an output wrong. An element is a gate, a flip-flop or a contact.
@@ -64,10 +62,11 @@ def analyze(command: AnalyzeCommand) -> None:
         lambda: presentation.report(analysis, [*facts, *job.written], shown),
     )
     if limit and not limit.met:
-        raise typer.Exit(exits.ANSWER_IS_NO)
+        return exits.ANSWER_IS_NO
+    return exits.DONE
 
 
-def harden(command: HardenCommand) -> None:
+def harden(command: HardenCommand) -> int:
     """Add redundancy to meet an error target, and prove it.
 
     Give one of --target, --reduce and --max-overhead, or for contacts --delta. If the target is out of reach,
@@ -104,10 +103,11 @@ def harden(command: HardenCommand) -> None:
         lambda: presentation.report(result, [*facts, *job.written], with_curve=command.curve),
     )
     if not result.target_met:
-        raise typer.Exit(exits.ANSWER_IS_NO)
+        return exits.ANSWER_IS_NO
+    return exits.DONE
 
 
-def synth(command: SynthCommand) -> None:
+def synth(command: SynthCommand) -> int:
     """Build one reliable contact from few unreliable ones.
 
     With --timing it must close and open on time with more than 1 - D. With --p0 and --p1 it must be falsely open
@@ -131,10 +131,11 @@ def synth(command: SynthCommand) -> None:
     facts = [_NOT_KEPT] if result.netlist is not None and not command.out else []
     job.finish(lambda: presentation.record(result), lambda: presentation.report(result, [*facts, *job.written]))
     if result.netlist is None:
-        raise typer.Exit(exits.ANSWER_IS_NO)
+        return exits.ANSWER_IS_NO
+    return exits.DONE
 
 
-def verify(command: VerifyCommand) -> None:
+def verify(command: VerifyCommand) -> int:
     """Prove two netlists equivalent, and count the masked faults.
 
     An element of the original is masked if no single fault in its copies can change an output. It is detected
@@ -164,16 +165,17 @@ def verify(command: VerifyCommand) -> None:
         lambda: presentation.verification_report(result, original, facts),
     )
     if result.equivalent is None:
-        raise typer.Exit(exits.OUT_OF_BUDGET)
+        return exits.OUT_OF_BUDGET
     if not result.equivalent or not all(limit.met for limit in required.values()):
-        raise typer.Exit(exits.ANSWER_IS_NO)
+        return exits.ANSWER_IS_NO
+    return exits.DONE
 
 
 def _has_voters(netlist: "Circuit") -> bool:
     return isinstance(netlist, netrel.Netlist) and bool(netlist.voters)
 
 
-def convert(command: ConvertCommand) -> None:
+def convert(command: ConvertCommand) -> int:
     """Write a netlist in another format."""
     job = Job(command)
     from netrel.views import presentation
@@ -181,9 +183,10 @@ def convert(command: ConvertCommand) -> None:
     netlist = job.read(command.file, beside=[command.out])
     job.add_netlist(netlist, command.out, job.output_format(command.out, command.format, type(netlist)))
     job.finish(lambda: presentation.record(netlist), lambda: presentation.report(netlist, job.written))
+    return exits.DONE
 
 
-def draw(command: DrawCommand) -> None:
+def draw(command: DrawCommand) -> int:
     """Draw a netlist, with its gates or contacts shaded by activity.
 
     An element's activity is the probability that its fault shows at an output. With --horizon, the shade is the share
@@ -202,3 +205,4 @@ def draw(command: DrawCommand) -> None:
         job.add_pictures(analysis, command.around, DEFAULT_DEPTH if command.depth is None else command.depth)
     output.warn(analysis.warnings)
     job.finish(lambda: presentation.record(netlist), lambda: presentation.report(netlist, job.written))
+    return exits.DONE

@@ -3,47 +3,20 @@
 import contextlib
 import functools
 import json
+import os
 import sys
-from collections.abc import Callable, Iterable, Iterator
-from typing import TYPE_CHECKING, Any, ParamSpec
+from collections.abc import Iterable, Iterator
+from typing import TYPE_CHECKING, Any
 
-import typer
-
-from netrel.cli.exits import report_failure, tell
-from netrel.model.errors import MiswiredError, NetrelError
+from netrel.cli.exits import tell
+from netrel.model.errors import NetrelError
 from netrel.model.progress import Advance, Listener, listening
 
 if TYPE_CHECKING:
     from rich.console import RenderableType
 
 _UNWRAPPED = 1000  # columns; in a pipe or a file each row stays on one line, so that it can be searched for
-
-Arguments = ParamSpec("Arguments")
-
-
-def reporting_errors(command: Callable[Arguments, None]) -> Callable[Arguments, None]:
-    """Give every failure its exit code before Typer sees it, since Typer turns several kinds into exit 1."""
-
-    @functools.wraps(command)
-    def guarded(*args: Arguments.args, **kwargs: Arguments.kwargs) -> None:
-        try:
-            command(*args, **kwargs)
-        except typer.Exit:
-            raise
-        except MiswiredError as error:
-            # This is a verdict, so a script that asked for JSON gets it.
-            if kwargs.get("json"):
-                show(json_text(_miswired_record(error)))
-            raise typer.Exit(report_failure(error)) from None
-        except Exception as error:
-            raise typer.Exit(report_failure(error)) from None
-
-    return guarded
-
-
-def _miswired_record(error: MiswiredError) -> dict[str, Any]:
-    states = [state._asdict() for state in error.states]
-    return {"miswired": True, "message": str(error), "states": states, "unwired_relays": list(error.unwired)}
+_ESCAPE = "\x1b"  # begins each code for a style
 
 
 def warn(warnings: Iterable[str]) -> None:
@@ -71,7 +44,13 @@ def report_text(report: "RenderableType") -> str:
 def show(text: str) -> None:
     """Print to standard output. A closed pipe is left to end the command quietly, and any other failure is named."""
     try:
-        typer.echo(text)
+        if _ESCAPE in text and (os.name == "nt" or not sys.stdout.isatty()):
+            import typer
+
+            typer.echo(text)  # it drops the styles in a pipe, and translates them for an old Windows console
+        else:
+            sys.stdout.write(f"{text}\n")
+            sys.stdout.flush()
     except BrokenPipeError:
         raise
     except OSError as error:

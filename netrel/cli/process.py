@@ -11,6 +11,8 @@ from collections.abc import Iterator
 from netrel.cli import exits
 from netrel.model.progress import infrequent_garbage_collection
 
+_BLAS_SPIN = "18"  # an idle thread sleeps after two to this power of processor cycles
+
 
 def run() -> int:
     """Run the command that the process was started with, and return its exit code."""
@@ -19,9 +21,11 @@ def run() -> int:
     if signal.getsignal(signal.SIGINT) is signal.default_int_handler:
         signal.signal(signal.SIGINT, signal.SIG_DFL)
     _replace_closed_streams()
+    # NumPy's idle threads would otherwise spin for a tenth of a second after it loads, on cores that have other work.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", _BLAS_SPIN)
     try:
         with _native_exits_reported(), infrequent_garbage_collection():
-            code = _run_application()
+            code = _run_command()
     except BaseException as error:  # also a library's sys.exit, and a Rust extension's panic
         code = exits.report_failure(error)
     _drop_unwritable_output()
@@ -29,13 +33,25 @@ def run() -> int:
     return code
 
 
-def _run_application() -> int:
+def _run_command() -> int:
+    """Run an ordinary command line directly, and leave any other to Typer."""
+    from netrel.cli.arguments.direct import read_directly
+    from netrel.cli.commands import COMMANDS
+
+    name = sys.argv[1] if len(sys.argv) > 1 else None
+    if name in COMMANDS:
+        arguments = read_directly(COMMANDS[name].record, sys.argv[2:])
+        if arguments is not None:
+            return COMMANDS[name].run(arguments)
+    return _run_typer(name)
+
+
+def _run_typer(first_argument: str | None) -> int:
     """Run Typer, and work out the exit code anew, since Typer exits with 1 for failures as well."""
     import typer
 
     from netrel.cli.application import application
 
-    first_argument = sys.argv[1] if len(sys.argv) > 1 else None
     try:
         application(first_argument)(prog_name="netrel")
     except SystemExit as stop:

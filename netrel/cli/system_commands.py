@@ -1,12 +1,10 @@
 """The commands for systems.
 
-Each function's docstring is its description in --help. It imports the library only when it runs, so that --help is
-quick.
+Each function's docstring is its description in --help, and it returns the exit code. It imports the library only when
+it runs, so that --help is quick.
 """
 
 from dataclasses import replace
-
-import typer
 
 import netrel
 from netrel.cli import exits, flag_rules, output
@@ -15,7 +13,7 @@ from netrel.options import parsing
 from netrel.options.commands import AllocateCommand, VoteCommand
 
 
-def allocate(command: AllocateCommand) -> None:
+def allocate(command: AllocateCommand) -> int:
     """Choose how many parallel units each stage of a system gets.
 
     Give --limit for the most reliable design within your resources, or --target for the cheapest that is reliable
@@ -41,10 +39,11 @@ def allocate(command: AllocateCommand) -> None:
         output.warn([f"the rounded design breaks the limit on {' and '.join(result.classic.broken_limits)}"])
     job.finish(lambda: record, lambda: presentation.report(result, job.written))
     if result.shortfall:
-        raise typer.Exit(exits.ANSWER_IS_NO)
+        return exits.ANSWER_IS_NO
+    return exits.DONE
 
 
-def vote(command: VoteCommand) -> None:
+def vote(command: VoteCommand) -> int:
     """Evaluate or design a protection voting scheme.
 
     Give a scheme to find its chances of a false and a missed trip, or else one of --list, --design and --staged.
@@ -69,4 +68,5 @@ def vote(command: VoteCommand) -> None:
     output.warn(result.warnings)
     job.finish(lambda: record, lambda: presentation.report(result, job.written))
     if result.shortfall:
-        raise typer.Exit(exits.ANSWER_IS_NO)
+        return exits.ANSWER_IS_NO
+    return exits.DONE

@@ -1,35 +1,34 @@
 """The warnings about contact networks, and the reasons why a target is missed. `views.contacts` has their words."""
 
-from dataclasses import dataclass
-
 from netrel.model.notices import Notice, Shortfall
+from netrel.model.records import record
 
 
-@dataclass(frozen=True)
+@record
 class PolynomialLeftOut(Notice):
     """The coefficients of h(p) were not worked out. `reason` is the message of the budget that ran out."""
 
     reason: str
 
 
-@dataclass(frozen=True)
+@record
 class ContactsTakenAsOne(Notice):
     """The timing and the criteria take all contacts to move together, which this network's do not."""
 
 
-@dataclass(frozen=True)
+@record
 class MayUnderflow(Notice):
     """A probability below `smallest` may have been rounded to 0."""
 
     smallest: float
 
 
-@dataclass(frozen=True)
+@record
 class ClosedChanceUnused(Notice):
     """A contact has a chance of being closed but no faults of its own, and hardening looks only at faults."""
 
 
-@dataclass(frozen=True)
+@record
 class ImpossibleCriterion(Shortfall):
     """No network at all meets the criterion, because the contacts are no better than chance.
 
@@ -46,24 +45,24 @@ class ImpossibleCriterion(Shortfall):
     delta: float
 
 
-@dataclass(frozen=True)
+@record
 class NoPath(Shortfall):
     """No path joins the terminals."""
 
 
-@dataclass(frozen=True)
+@record
 class ZeroTarget(Shortfall):
     """The target is no error at all, although contacts can fail."""
 
 
-@dataclass(frozen=True)
+@record
 class HopelessContacts(Shortfall):
     """The contacts with these `names` are no better than chance, and so is every block of them."""
 
     names: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class NoBlocksFound(Shortfall):
     """The search found no blocks of up to `largest` contacts that reach the target."""
 

@@ -3,14 +3,14 @@
 The analyses say it in typed records, so that no logic has to look into a sentence. `views` has the words for each.
 """
 
-from dataclasses import dataclass
+from netrel.model.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Notice:
     """The base of the warnings. Each subclass holds the facts of one kind of warning."""
 
 
-@dataclass(frozen=True)
+@record
 class Shortfall:
     """The base of the reasons why a target or a limit is not met."""

@@ -2,9 +2,9 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 from typing import Annotated, Literal
 
+from netrel.model.records import keyword_record
 from netrel.options.checks import at_least, between, one_of
 from netrel.options.declaration import Flag, Heading
 from netrel.options.groups import (
@@ -24,7 +24,7 @@ DEFAULT_WATCHED_CYCLES = 8
 VotePlaces = Literal["all", "feedback"]
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class ReadOptions(ReadingOptions):
     """The options of `read`. Of the commands, only `harden` has a use for all of them."""
 
@@ -33,7 +33,7 @@ class ReadOptions(ReadingOptions):
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class AnalysisOptions(ConditionOptions, CriterionOptions, RelayOptions):
     """The options of `analyze`."""
 
@@ -58,7 +58,7 @@ class AnalysisOptions(ConditionOptions, CriterionOptions, RelayOptions):
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class GoalOptions:
     """How far to harden. `model.goal.Goal` checks these together."""
 
@@ -67,7 +67,7 @@ class GoalOptions:
     max_overhead: Annotated[float | None, Flag("Add at most this much area.", metavar="PERCENT")] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class HardeningOptions(GoalOptions, ConditionOptions, CriterionOptions, ReplacementOptions):
     """The options of `harden`. `include`, `exclude` and `safe` may each be one glob instead of a list."""
 
@@ -199,7 +199,7 @@ class HardeningOptions(GoalOptions, ConditionOptions, CriterionOptions, Replacem
     ] = False
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class SynthesisOptions:
     """The options of `synth`: how the contacts fail from which the network is built."""
 
@@ -216,7 +216,7 @@ class SynthesisOptions:
     p: Annotated[float | None, Flag("Short for --p0 P/2 --p1 P/2.", metavar="P")] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class VerificationOptions(SimulationOptions, RelayOptions):
     """The options of `verify`. `inject` and `cycles` are checked together, by the function."""
 

@@ -5,12 +5,13 @@ Within a heading of --help, the flags follow the order of the groups, and then c
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import field
 from pathlib import Path
 from typing import Annotated, Literal
 
 from netrel.model.errors import InputError
 from netrel.model.probability import check_probability
+from netrel.model.records import keyword_record
 from netrel.options import parsing
 from netrel.options.circuits import (
     AnalysisOptions,
@@ -36,14 +37,14 @@ def _check_page_name(path: Path, flag: str) -> None:
         raise InputError("a report's name ends in .html", str(path))
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class Command:
     """What every command has."""
 
     json: Annotated[bool, Flag("Print one JSON object instead of the report.")] = False
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class NetlistInput:
     """The one netlist that a command reads."""
 
@@ -58,7 +59,7 @@ class NetlistInput:
     ]
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class NetlistOutput:
     """The netlist that a command makes."""
 
@@ -73,7 +74,7 @@ class NetlistOutput:
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class DiagramOutput:
     """A picture of the circuit."""
 
@@ -83,14 +84,14 @@ class DiagramOutput:
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class SchematicOutput(DiagramOutput):
     """A picture of a circuit that may be made of gates."""
 
     every_copy: Annotated[bool, Flag("Draw each copy of a gate, not one stack.", Heading.OUTPUT)] = False
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class PlotOutput:
     """A chart of the result."""
 
@@ -100,7 +101,7 @@ class PlotOutput:
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class PageOutput:
     """The HTML report."""
 
@@ -116,7 +117,7 @@ class PageOutput:
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class UnusedFlags:
     """Hidden flags that do nothing, so that a script can give them to every command."""
 
@@ -124,7 +125,7 @@ class UnusedFlags:
     jobs: Annotated[int | None, Flag()] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class AnalyzeCommand(NetlistInput, AnalysisOptions, ReadingOptions, SchematicOutput, PlotOutput, PageOutput, Command):
     """The arguments of `netrel analyze`."""
 
@@ -141,7 +142,7 @@ class AnalyzeCommand(NetlistInput, AnalysisOptions, ReadingOptions, SchematicOut
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class HardenCommand(
     NetlistInput, HardeningOptions, ReadOptions, NetlistOutput, SchematicOutput, PlotOutput, PageOutput, Command
 ):
@@ -188,7 +189,7 @@ class HardenCommand(
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class SynthCommand(SynthesisOptions, NetlistOutput, DiagramOutput, PlotOutput, PageOutput, UnusedFlags, Command):
     """The arguments of `netrel synth`."""
 
@@ -198,7 +199,7 @@ class SynthCommand(SynthesisOptions, NetlistOutput, DiagramOutput, PlotOutput, P
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class VerifyCommand(VerificationOptions, ReadingOptions, Command):
     """The arguments of `netrel verify`."""
 
@@ -217,7 +218,7 @@ class VerifyCommand(VerificationOptions, ReadingOptions, Command):
     ] = 0
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class ConvertCommand(NetlistInput, ReadingOptions, UnusedFlags, Command):
     """The arguments of `netrel convert`."""
 
@@ -232,7 +233,7 @@ class ConvertCommand(NetlistInput, ReadingOptions, UnusedFlags, Command):
     ]
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class DrawCommand(NetlistInput, ConditionOptions, ReadingOptions, SchematicOutput, PlotOutput, Command):
     """The arguments of `netrel draw`."""
 
@@ -245,7 +246,7 @@ class DrawCommand(NetlistInput, ConditionOptions, ReadingOptions, SchematicOutpu
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class AllocateCommand(AllocationOptions, DiagramOutput, PlotOutput, PageOutput, UnusedFlags, Command):
     """The arguments of `netrel allocate`. `more_limits` lets several limits follow one --limit."""
 
@@ -271,7 +272,7 @@ class AllocateCommand(AllocationOptions, DiagramOutput, PlotOutput, PageOutput, 
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class VoteCommand(VotingOptions, DiagramOutput, PlotOutput, PageOutput, UnusedFlags, Command):
     """The arguments of `netrel vote`. The library takes the list of `stage` as `staged`."""
 

@@ -2,12 +2,12 @@
 
 import os
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
 
 from netrel.model.engines import AUTO, ENGINES
 from netrel.model.probability import StuckAt, check_probability
+from netrel.model.records import keyword_record
 from netrel.options.checks import at_least, between, from_to, one_of
 from netrel.options.declaration import CircuitKind, FileRole, Flag, Heading
 from netrel.options.repeated import all_given
@@ -31,7 +31,7 @@ MAX_CLOCK = 1e18  # hertz
 TIMING_HELP = "The chances that a contact closes early and late, and opens early and late."
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class ReadingOptions:
     """How a netlist's file is read."""
 
@@ -98,7 +98,7 @@ class ReadingOptions:
         return all_given(self.black_box)
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class FaultOptions:
     """How the elements fail, and how often."""
 
@@ -149,7 +149,7 @@ class FaultOptions:
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class WorkloadOptions:
     """What the circuit is doing when its elements fail."""
 
@@ -202,7 +202,7 @@ class WorkloadOptions:
         return self.cycles or DEFAULT_CYCLES
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class UpsetOptions:
     """How upsets are followed over many cycles. `replay` and `observe` may each be one value instead of a list."""
 
@@ -273,7 +273,7 @@ class UpsetOptions:
         return self.latent != "ignore"
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class EngineOptions:
     """Which method finds the figures."""
 
@@ -298,7 +298,7 @@ class EngineOptions:
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class SimulationOptions:
     """Which random patterns are simulated, and where."""
 
@@ -338,12 +338,12 @@ class SimulationOptions:
         return os.cpu_count() or 1
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class ConditionOptions(FaultOptions, WorkloadOptions, UpsetOptions, EngineOptions, SimulationOptions):
     """What every analysis of a circuit takes, also inside `harden` and `draw`."""
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class CriterionOptions:
     """The criterion by which a contact network is judged."""
 

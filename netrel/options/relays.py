@@ -1,10 +1,10 @@
 """The options that say more about a contact network's relays than its file does."""
 
-from dataclasses import dataclass
 from typing import Annotated
 
 from netrel.model.errors import InputError
 from netrel.model.probability import check_probability
+from netrel.model.records import keyword_record
 from netrel.model.units import parse_share
 from netrel.options.declaration import CircuitKind, Flag, Heading
 
@@ -20,7 +20,7 @@ def _probability(help: str) -> Flag:
     return Flag(help, Heading.CONTACTS, metavar="P", check=check_probability, only_for=CircuitKind.CONTACTS)
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class RelayOptions:
     """How coils fail, what replacements have in common, and what the network is meant to do."""
 
@@ -53,7 +53,7 @@ class RelayOptions:
     ] = None
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class ReplacementOptions(RelayOptions):
     """How hardening builds the replacement of a contact."""
 

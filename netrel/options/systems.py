@@ -2,10 +2,10 @@
 
 import math
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from netrel.model.errors import InputError
+from netrel.model.records import keyword_record
 from netrel.options import parsing
 from netrel.options.checks import between, from_to
 from netrel.options.declaration import FileRole, Flag, Heading
@@ -28,7 +28,7 @@ def _check_units(units: int, flag: str) -> None:
         raise InputError(f"{flag} is {units}, but every stage needs a unit")
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class AllocationOptions:
     """The options of `allocate`."""
 
@@ -74,7 +74,7 @@ def _limit(help: str, metavar: str, parse: parsing.Reader, names: tuple[str, ...
     return Flag(help, Heading.DESIGN, metavar=metavar, names=names, typed_as=str, parse=parse)
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class VotingOptions:
     """The options of `vote`. `staged` is True for the standard stages, or a list of (scheme, delay) pairs."""
 

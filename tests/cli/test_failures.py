@@ -99,10 +99,12 @@ def test_a_report_that_fails_leaves_no_file(run, monkeypatch):
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize("module", ["typer", "netrel.cli.parameters", "lark"])
+@pytest.mark.parametrize(
+    ("module", "arguments"), [("typer", ["--help"]), ("netrel.cli.commands", CONVERT), ("lark", CONVERT)]
+)
 @pytest.mark.parametrize("statement", ["raise ImportError('broken')", "sys.exit('broken')"])
-def test_a_failure_at_import_exits_70(command, module, statement):
-    assert_one_line_and_70(command(CONVERT, on_import(module, statement)), "broken")
+def test_a_failure_at_import_exits_70(command, module, arguments, statement):
+    assert_one_line_and_70(command(arguments, on_import(module, statement)), "broken")
 
 
 @pytest.mark.slow
@@ -166,7 +168,8 @@ def test_a_disk_that_fills_keeps_the_old_file(command, tmp_path):
 @pytest.mark.slow
 @pytest.mark.parametrize("module", ["netrel.cli.process", "netrel.cli.exits", "typer", "lark"])
 def test_ctrl_c_during_start_up_prints_nothing(command, tmp_path, module):
-    done = command(CONVERT, on_import(module, "signal.raise_signal(signal.SIGINT)"))
+    arguments = ["--help"] if module == "typer" else CONVERT
+    done = command(arguments, on_import(module, "signal.raise_signal(signal.SIGINT)"))
     assert done.returncode in (130, -signal.SIGINT)
     assert (done.stdout, done.stderr, os.listdir(tmp_path)) == ("", "", [])
 

@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.files import ROOT
 
-HEAVY = ["numba", "scipy", "matplotlib", "networkx", "graphviz", "openpyxl", "distributed"]
+HEAVY = ["numba", "scipy", "matplotlib", "networkx", "graphviz", "openpyxl", "distributed", "typer"]
 PICTURES = ["netrel.views.pictures", "netrel.views.page", "netrel.views.drawing.scene"]
 GATES = ["netrel.gates", "netrel.views.gates", "netrel.model.fpga.families"]
 CONTACTS = ["netrel.contacts", "netrel.views.contacts"]
@@ -46,6 +46,6 @@ def test_a_command_imports_only_its_own_subject(tmp_path, line):
     )
     assert done.returncode == 0, done.stderr
     imported = set(done.stderr.splitlines()[-1].split())
-    assert "netrel.cli.application" in imported
+    assert "netrel.cli.commands" in imported
     unwanted = {*HEAVY, *PICTURES, *NOT_IMPORTED[line]} - NEEDED.get(arguments[0], set())
     assert not imported & unwanted

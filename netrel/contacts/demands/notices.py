@@ -7,11 +7,12 @@ from enum import Enum, auto
 from netrel.contacts.demands.figures import MODES, DemandChange, Mode
 from netrel.contacts.demands.limits import Bound
 from netrel.model.notices import Notice, Shortfall
+from netrel.model.records import record
 
 _WARNED_SINGLY = 4  # of each mode; further demands share one warning
 
 
-@dataclass(frozen=True)
+@record
 class DemandWorse(Notice):
     """Hardening has raised one `mode` of a demand from `before` to `after`.
 
@@ -26,7 +27,7 @@ class DemandWorse(Notice):
     is_decisive: bool
 
 
-@dataclass(frozen=True)
+@record
 class MoreDemandsWorse(Notice):
     """Hardening has also raised this `mode` in demands of these `relays`, which rank after those warned of singly."""
 
@@ -63,14 +64,14 @@ class Miss:
     contacts: tuple[str, ...] = ()
 
 
-@dataclass(frozen=True)
+@record
 class LimitsOutOfReach(Shortfall):
     """No design was found that meets all limits. `misses` has the worst for each flag."""
 
     misses: tuple[Miss, ...]
 
 
-@dataclass(frozen=True)
+@record
 class OverBudget(Shortfall):
     """The smallest design found that keeps the limits adds `needed` contacts, and only `allowed` may be added."""
 

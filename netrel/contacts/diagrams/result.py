@@ -16,6 +16,7 @@ from netrel.engines.networks.two_terminal import TwoTerminal
 from netrel.model.networks.block_diagram import BlockDiagram, Measure
 from netrel.model.notices import Notice
 from netrel.model.probability import check_probability, complement
+from netrel.model.records import record
 
 
 @dataclass(frozen=True)
@@ -78,7 +79,7 @@ class BlockAnalysis(NetworkAnalysis):
         return self._structure.distribution(np.tile(row, (len(self._chances), 1)))[CLOSED]
 
 
-@dataclass(frozen=True)
+@record
 class PartsTakeAt(Notice):
     """The parts `names` have no figure, and work with the probability `at`."""
 
@@ -86,31 +87,31 @@ class PartsTakeAt(Notice):
     at: float
 
 
-@dataclass(frozen=True)
+@record
 class MixedMeasures(Notice):
     """Some parts have a reliability, and the parts `available` have an availability."""
 
     available: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class NeverWorks(Notice):
     """No path leads from the first terminal to the second."""
 
 
-@dataclass(frozen=True)
+@record
 class NeverFails(Notice):
     """A path with no part on it joins the terminals."""
 
 
-@dataclass(frozen=True)
+@record
 class OnlyForPlainDiagrams(Notice):
     """The `flag` has no effect where nodes fail, parts are shared, or links are one-way or have no part."""
 
     flag: str
 
 
-@dataclass(frozen=True)
+@record
 class OnlyForContacts(Notice):
     """The `flag` has no effect on a block diagram."""
 

@@ -8,7 +8,6 @@ easy ones. Modules that simulate are imported only once they are needed, since t
 
 from collections import deque
 from collections.abc import Hashable
-from dataclasses import dataclass
 
 from netrel.engines.activity.problem import Activities, ActivityProblem, Sampling
 from netrel.engines.bdd.attempt import GaveUp, attempt
@@ -17,6 +16,7 @@ from netrel.engines.enumeration.work import MOST_INPUTS, estimated_work, least_w
 from netrel.model.engines import ENGINES, ENUMERATE, PYEDA, SAMPLE, Engine
 from netrel.model.errors import BudgetError, InputError
 from netrel.model.notices import Notice
+from netrel.model.records import record
 
 # Budgets of work. A unit is about one BDD node made by CUDD, or 0.1 microseconds.
 PYEDA_TRIAL_WORK = 4e6  # under a second, since a compiled package can still take over
@@ -50,7 +50,7 @@ AUTO_SITE_SHARES = 10
 _failed_trials: deque[Hashable] = deque(maxlen=16)
 
 
-@dataclass(frozen=True)
+@record
 class EngineMissing(Notice):
     """The engine `missing` would have been chosen but is not installed, so the engine `used` took its place."""
 

@@ -2,7 +2,7 @@
 
 from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import replace
 
 from netrel.gates.analysis.flushing import Flushing
 from netrel.gates.analysis.reduction import Reduction, reduce_netlist
@@ -11,10 +11,11 @@ from netrel.model.netlists.box_triples import BoxTriple, blocks_used, box_triple
 from netrel.model.netlists.netlist import Netlist, design_of
 from netrel.model.netlists.structure import stored_bits
 from netrel.model.notices import Notice
+from netrel.model.records import record
 from netrel.model.redundancy import DUPLICATION, TRIPLICATION, uncopied
 
 
-@dataclass(frozen=True)
+@record
 class MemoryNeedsScrubbing(Notice):
     """Nothing in the netlist repairs a wrong word in these `memories`.
 
@@ -31,7 +32,7 @@ class MemoryNeedsScrubbing(Notice):
     is_duplicated: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class BoxCopiesNotCredited(Notice):
     """The three copies of each of these `boxes` are not proven to read the same values and to be outvoted."""
 

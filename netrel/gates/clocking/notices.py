@@ -1,17 +1,17 @@
 """The warnings about clocks and crossings, as records. `views/gates/clock_notices.py` has their words."""
 
 from collections.abc import Collection
-from dataclasses import dataclass
 
 from netrel.gates.clocking.crossings import find_crossings
 from netrel.model.clocking.controls import find_controls
 from netrel.model.clocking.synchronisers import find_synchronisers
 from netrel.model.netlists.netlist import Netlist
 from netrel.model.notices import Notice
+from netrel.model.records import record
 from netrel.options.circuits import HardeningOptions
 
 
-@dataclass(frozen=True)
+@record
 class ClockInDoubt(Notice):
     """The structure does not say which of the `candidates` are the clocks behind these gated `nets`."""
 
@@ -19,7 +19,7 @@ class ClockInDoubt(Notice):
     candidates: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class SynchronisersLeftSingle(Notice):
     """These `stages` were to be protected, but belong to synchronisers. `has_remedy` if a flag would allow it."""
 
@@ -27,14 +27,14 @@ class SynchronisersLeftSingle(Notice):
     has_remedy: bool
 
 
-@dataclass(frozen=True)
+@record
 class SynchronisersNotCopied(Notice):
     """Synchronisers may be triplicated, but those with these `stages` cannot be."""
 
     stages: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class CopiesSampleApart(Notice):
     """The synchronisers that end in these `last_stages` are triplicated. A flag may watch their voters."""
 
@@ -42,7 +42,7 @@ class CopiesSampleApart(Notice):
     has_mismatch_flag: bool
 
 
-@dataclass(frozen=True)
+@record
 class CopiesReadOtherClock(Notice):
     """These `flip_flops` now have copies, and read another clock's signals without a synchroniser."""
 

@@ -1,25 +1,24 @@
 """The warnings and shortfalls of configuration upsets, as records. The views have their words."""
 
-from dataclasses import dataclass
-
 from netrel.model.notices import Notice, Shortfall
+from netrel.model.records import record
 
 
-@dataclass(frozen=True)
+@record
 class UnmappedLogic(Notice):
     """These `elements` are no primitives, so their configuration bits are not known and not counted."""
 
     elements: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class LutLatchesLeftOut(Notice):
     """Each of these `latches` is a LUT that reads its own output, and its configuration bits are not counted."""
 
     latches: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class MostBitsIdle(Notice):
     """Of the `unproven` bits, only these few are `excited` by the workload, which so says little about the design."""
 
@@ -27,7 +26,7 @@ class MostBitsIdle(Notice):
     unproven: int
 
 
-@dataclass(frozen=True)
+@record
 class ShortRecovery(Notice):
     """The trace in `file` ends so few `cycles` after a scrub that a state which would recover may count as wrong."""
 
@@ -35,7 +34,7 @@ class ShortRecovery(Notice):
     cycles: int
 
 
-@dataclass(frozen=True)
+@record
 class TraceEndUnused(Notice):
     """The last `cycles` of the trace in `file` fill no whole scrub interval, so no bit is upset in them."""
 
@@ -43,7 +42,7 @@ class TraceEndUnused(Notice):
     cycles: int
 
 
-@dataclass(frozen=True)
+@record
 class MissedOnOtherInputs(Notice):
     """The target is met on the random inputs that guided the choice, but the error is up to `high` on others."""
 
@@ -51,7 +50,7 @@ class MissedOnOtherInputs(Notice):
     target: float
 
 
-@dataclass(frozen=True)
+@record
 class ConfigurationFloor(Shortfall):
     """The error cannot go lower. The counts are of the sensitive bits that were seen in the hardened netlist.
 
@@ -80,7 +79,7 @@ class ConfigurationFloor(Shortfall):
     has_pads: bool
 
 
-@dataclass(frozen=True)
+@record
 class SampleOfBitsTooSmall(Shortfall):
     """The error may meet the target, but the bits were sampled, and its interval reaches up to `high`."""
 

@@ -17,6 +17,7 @@ from netrel.gates.analysis.result import Analysis, figures_of
 from netrel.model.goal import Goal
 from netrel.model.netlists.netlist import Netlist
 from netrel.model.notices import Notice
+from netrel.model.records import record
 
 # The error serves for a target if at most the first share of it is upper limits, and at least the second is assured.
 _MOST_UNSEEN = 0.1
@@ -28,7 +29,7 @@ _GROWTH_WHEN_DEAR = 4  # for a sample that was already cut short to save time
 _MAX_NODE_BLOCKS = 2e7  # nodes times blocks of patterns: a few seconds for each measurement
 
 
-@dataclass(frozen=True)
+@record
 class UncertainBaseline(Notice):
     """The original's error is too uncertain to divide, so the target comes from a lower limit of it.
 

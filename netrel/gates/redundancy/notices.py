@@ -2,7 +2,6 @@
 
 import math
 from collections.abc import Collection
-from dataclasses import dataclass
 
 from netrel.gates.analysis.reduction import reduce_netlist
 from netrel.gates.analysis.result import Analysis
@@ -17,32 +16,33 @@ from netrel.model.netlists.netlist import Netlist, design_of
 from netrel.model.netlists.pads import nets_driven_by_pads, output_buffers
 from netrel.model.netlists.structure import stored_bits
 from netrel.model.notices import Notice
+from netrel.model.records import record
 from netrel.model.redundancy import TRIPLICATION, RedundancyKind, copy_origins
 from netrel.options.circuits import HardeningOptions
 
 _LEAST_GAIN_KEPT = 0.5  # with less than this share of the gain left, the figure for ideal voters misleads
 
 
-@dataclass(frozen=True)
+@record
 class CopiesHoldOwnValue(Notice):
     """Each copy of these `flip_flops` keeps its own value, and not the voted one, until it is written."""
 
     flip_flops: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class CopiesBehindGatedClock(Notice):
     """The copies of these `flip_flops` take the voted value only when their gated or derived clock ticks."""
 
     flip_flops: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class WorseThanOriginal(Notice):
     """The whole interval of the result's error lies above that of the original."""
 
 
-@dataclass(frozen=True)
+@record
 class GainLostToVoters(Notice):
     """If the voters' gates fail like any others, the error is `real_error`, and the `gain` shrinks to `real_gain`."""
 
@@ -51,7 +51,7 @@ class GainLostToVoters(Notice):
     gain: float
 
 
-@dataclass(frozen=True)
+@record
 class IncludeRefused(Notice):
     """These `elements` were to be included, but may not be protected by this `kind` of redundancy.
 
@@ -63,33 +63,33 @@ class IncludeRefused(Notice):
     in_chains: bool = False
 
 
-@dataclass(frozen=True)
+@record
 class FlagMissesNewCheckers(Notice):
     """The original already has the flag output of this `kind`, which does not watch what is added now."""
 
     kind: RedundancyKind
 
 
-@dataclass(frozen=True)
+@record
 class NoCheckerToWatch(Notice):
     """The flag output of this `kind` was asked for, but the result has nothing for it to watch."""
 
     kind: RedundancyKind
 
 
-@dataclass(frozen=True)
+@record
 class NothingFits(Notice):
     """The area limit leaves room for nothing that would lower the error."""
 
 
-@dataclass(frozen=True)
+@record
 class LeftSingleForDelay(Notice):
     """Everything was to be protected, but these `elements` have no copies, so that the limit on delay is kept."""
 
     elements: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class UncertainShares(Notice):
     """A figure of the original is too uncertain to divide, so its target comes from its lower limit.
 
@@ -106,14 +106,14 @@ class UncertainShares(Notice):
     is_sampled: bool
 
 
-@dataclass(frozen=True)
+@record
 class UnexercisedLeftUnprotected(Notice):
     """No trace exercises these `registers`, and they have bits without copies."""
 
     registers: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class PortsWithoutPads(Notice):
     """The original has pads, and hardening has added these `ports`, which have none."""
 

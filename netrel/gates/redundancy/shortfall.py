@@ -15,6 +15,7 @@ from netrel.model.logic.gate_type import GateType
 from netrel.model.netlists.netlist import Netlist
 from netrel.model.netlists.untouchable import marked_dont_touch
 from netrel.model.notices import Shortfall
+from netrel.model.records import record
 from netrel.model.redundancy import TRIPLICATION, RedundancyKind, copy_origins, uncopied
 from netrel.options.circuits import HardeningOptions
 
@@ -45,7 +46,7 @@ class ErrorSource:
     count: int
 
 
-@dataclass(frozen=True)
+@record
 class IntervalTooWide(Shortfall):
     """The error may meet the target, but its interval reaches up to `high`. Unless it `is_sampled`, it is bounded."""
 
@@ -53,7 +54,7 @@ class IntervalTooWide(Shortfall):
     is_sampled: bool
 
 
-@dataclass(frozen=True)
+@record
 class MultipleFaultFloor(Shortfall):
     """The error cannot go lower, and most of it comes from several faults at once.
 
@@ -70,7 +71,7 @@ class MultipleFaultFloor(Shortfall):
     kind: RedundancyKind = TRIPLICATION
 
 
-@dataclass(frozen=True)
+@record
 class SingleFaultFloor(Shortfall):
     """The error cannot go lower, and most of it comes from single faults.
 
@@ -95,7 +96,7 @@ class SingleFaultFloor(Shortfall):
     kind: RedundancyKind = TRIPLICATION
 
 
-@dataclass(frozen=True)
+@record
 class AreaExceeded(Shortfall):
     """The least that the method must add is more than the area limit allows.
 
@@ -112,7 +113,7 @@ class AreaExceeded(Shortfall):
     kind: RedundancyKind
 
 
-@dataclass(frozen=True)
+@record
 class UnconfirmedCells(Shortfall):
     """The figures leave out these unknown `cells`, so no goal counts as met. `also` is a further cause, if any."""
 

@@ -1,34 +1,33 @@
 """What the user must know before trusting a netlist's delay."""
 
-from dataclasses import dataclass
-
 from netrel.gates.timing.analysis import PathStep, has_timing, table_problems, time_netlist
 from netrel.model.netlists.netlist import Netlist, design_of
 from netrel.model.notices import Notice
+from netrel.model.records import record
 
 
-@dataclass(frozen=True)
+@record
 class UnreadableTable(Notice):
     """`problem` is the reader's message, with its file and line."""
 
     problem: str
 
 
-@dataclass(frozen=True)
+@record
 class UntimedCells(Notice):
     """These cells, types of gate and black boxes lack tables, and count as taking no time."""
 
     names: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class UntimedLoops(Notice):
     """Loops that no clock times were cut at these cells."""
 
     cells: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class Overloaded(Notice):
     """A cell on the worst path drives more than its `limit` in pF, so its delay is usually beyond its tables."""
 

@@ -1,11 +1,10 @@
 """The warnings of an analysis that follows upsets."""
 
-from dataclasses import dataclass
-
 from netrel.model.notices import Notice
+from netrel.model.records import record
 
 
-@dataclass(frozen=True)
+@record
 class ReplayNotChecked(Notice):
     """The recording in `file` has no values for these observed `outputs`, so nothing confirms their replay."""
 
@@ -13,7 +12,7 @@ class ReplayNotChecked(Notice):
     outputs: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class NeverObserved(Notice):
     """Under the recording in `file`, the condition of these `outputs` never holds."""
 
@@ -21,21 +20,21 @@ class NeverObserved(Notice):
     outputs: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class UpsetsOverlap(Notice):
     """At the stated probabilities, one horizon holds this many upsets on average, while a run has only one."""
 
     upsets_per_horizon: float
 
 
-@dataclass(frozen=True)
+@record
 class InputsTakenAtTheEdge(Notice):
     """The recording in `file` replays only if inputs that change together with a clock are taken at that very edge."""
 
     file: str
 
 
-@dataclass(frozen=True)
+@record
 class CopiesStayWrong(Notice):
     """An upset in these `copies` can outlast the `horizon`, and then meet another that no figure counts."""
 

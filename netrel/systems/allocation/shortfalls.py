@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from netrel.model.notices import Shortfall
+from netrel.model.records import record
 
 
 @dataclass(frozen=True)
@@ -14,19 +15,19 @@ class Overrun:
     limit: float
 
 
-@dataclass(frozen=True)
+@record
 class SmallestDesignTooLarge(Shortfall):
     """Even one unit in each stage leads to these `overruns`."""
 
     overruns: tuple[Overrun, ...]
 
 
-@dataclass(frozen=True)
+@record
 class NeededUnitsTooLarge(SmallestDesignTooLarge):
     """The same, where some stages need more than one unit."""
 
 
-@dataclass(frozen=True)
+@record
 class CapBelowNeed(Shortfall):
     """The cap on all stages, `max_units`, is less than these `stages` need."""
 
@@ -34,7 +35,7 @@ class CapBelowNeed(Shortfall):
     max_units: int
 
 
-@dataclass(frozen=True)
+@record
 class TargetOutOfReach(Shortfall):
     """Designs fit, but none reaches the target.
 
@@ -48,12 +49,12 @@ class TargetOutOfReach(Shortfall):
     is_limited: bool
 
 
-@dataclass(frozen=True)
+@record
 class AvailabilityOutOfReach(TargetOutOfReach):
     """The same, where the figures are availabilities."""
 
 
-@dataclass(frozen=True)
+@record
 class LimitsConflict(Shortfall):
     """The limit on each of these `resources` can be met, but not all at once."""
 

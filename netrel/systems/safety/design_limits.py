@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from netrel.model.errors import InputError
 from netrel.model.notices import Notice, Shortfall
+from netrel.model.records import record
 from netrel.model.systems.scheme import Scheme
 from netrel.systems.safety import SafetyFigures, SafetyLoop, sil_by_pfd
 
@@ -185,14 +186,14 @@ class SafetyDesign:
     shortfall: str | None = None
 
 
-@dataclass(frozen=True)
+@record
 class LoopMissesLimits(Shortfall):
     """The given loop has these `misses`."""
 
     misses: tuple[Miss, ...]
 
 
-@dataclass(frozen=True)
+@record
 class NoIntervalMeets(Shortfall):
     """Even with a proof test every so many `hours`, the loop has these `misses`."""
 
@@ -200,14 +201,14 @@ class NoIntervalMeets(Shortfall):
     misses: tuple[Miss, ...]
 
 
-@dataclass(frozen=True)
+@record
 class NoSchemeMeets(Shortfall):
     """Each of the `misses` is a limit that no scheme meets, whatever the other limits are."""
 
     misses: tuple[Miss, ...]
 
 
-@dataclass(frozen=True)
+@record
 class LimitsInConflict(Shortfall):
     """Each limit can be met, but not all at once.
 
@@ -217,26 +218,26 @@ class LimitsInConflict(Shortfall):
     quietest: TriedScheme | None
 
 
-@dataclass(frozen=True)
+@record
 class BeyondUsefulLife(Notice):
     """The found intervals of these `channels` are so long that the parts may wear out within one."""
 
     channels: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class PfhRestsOnShutdown(Notice):
     """The limit on PFH is met only if a detected failure stops the process. Otherwise the figure is `pfh`."""
 
     pfh: float
 
 
-@dataclass(frozen=True)
+@record
 class FrequentTests(Notice):
     """The found interval is so short that the time spent in tests, which is not counted, may matter."""
 
 
-@dataclass(frozen=True)
+@record
 class RowsAreAlternatives(Notice):
     """The chosen scheme leaves out these `unused` channels, which differ from one another or from its own."""
 

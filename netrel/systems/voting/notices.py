@@ -1,22 +1,21 @@
 """The warnings about voting schemes, and the reasons why a limit is missed. `views.systems` has their words."""
 
-from dataclasses import dataclass
-
 from netrel.model.notices import Notice, Shortfall
+from netrel.model.records import record
 from netrel.systems.voting.scheme_design import SearchSpace
 
 
-@dataclass(frozen=True)
+@record
 class TripsUnasked(Notice):
     """The scheme trips when no channel does."""
 
 
-@dataclass(frozen=True)
+@record
 class IgnoresAllChannels(Notice):
     """The scheme does not trip when every channel does."""
 
 
-@dataclass(frozen=True)
+@record
 class LimitsExceeded(Shortfall):
     """The given scheme fails too often. `false_trip` and `missed_trip` are each the limit that it exceeds, or None."""
 
@@ -24,7 +23,7 @@ class LimitsExceeded(Shortfall):
     missed_trip: float | None
 
 
-@dataclass(frozen=True)
+@record
 class FalseTripsOutOfReach(Shortfall):
     """No scheme in the `space` meets the limit on false trips. The `least` of their figures is above it."""
 
@@ -32,7 +31,7 @@ class FalseTripsOutOfReach(Shortfall):
     least: float
 
 
-@dataclass(frozen=True)
+@record
 class MissedTripsOutOfReach(Shortfall):
     """Some schemes in the `space` meet the limit on false trips, but the `least` of their missed trips is too high."""
 
@@ -40,7 +39,7 @@ class MissedTripsOutOfReach(Shortfall):
     least: float
 
 
-@dataclass(frozen=True)
+@record
 class OnlyLimitOutOfReach(Shortfall):
     """No scheme in the `space` meets the one limit given. The `least` of their figures is above it."""
 
@@ -48,49 +47,49 @@ class OnlyLimitOutOfReach(Shortfall):
     least: float
 
 
-@dataclass(frozen=True)
+@record
 class ShortInterval(Notice):
     """A proof test every so many `hours` is so frequent that another unit may have been meant."""
 
     hours: float
 
 
-@dataclass(frozen=True)
+@record
 class LoopPassesFalseTrips(Notice):
     """The expression reads as a loop, in which a false trip of any subsystem stops the plant, with this `chance`."""
 
     chance: float
 
 
-@dataclass(frozen=True)
+@record
 class LoopExceedsLimit(Shortfall):
     """The `limit` on false trips holds for the expression as logic, but not for it as a loop."""
 
     limit: float
 
 
-@dataclass(frozen=True)
+@record
 class MeansInPlainFormula(Notice):
     """The channels' chances of a missed trip are means over time. `aged` is the chosen scheme's figure with ageing."""
 
     aged: float | None
 
 
-@dataclass(frozen=True)
+@record
 class AgeingExceedsLimit(Shortfall):
     """The `limit` on missed trips holds by the plain formula, but not once the channels age together."""
 
     limit: float
 
 
-@dataclass(frozen=True)
+@record
 class UnusedChannels(Notice):
     """These `channels` have figures, but are in no scheme."""
 
     channels: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class SharesDiffer(Notice):
     """The channels of the `group` have different common-cause shares, of which the `largest` is taken."""
 
@@ -98,14 +97,14 @@ class SharesDiffer(Notice):
     largest: float
 
 
-@dataclass(frozen=True)
+@record
 class RedundantOutsideGroups(Notice):
     """These `channels` back others up, but are in no group, and so get none of the common cause that was given."""
 
     channels: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class ColumnsUnused(Notice):
     """The table's `figures` play no part, since the answer comes `from_rates`, or else from plain probabilities."""
 
@@ -113,7 +112,7 @@ class ColumnsUnused(Notice):
     from_rates: bool
 
 
-@dataclass(frozen=True)
+@record
 class FigureIncomplete(Notice):
     """The table lacks the `figure` for some `channels`, so no answer rests on it."""
 
@@ -121,19 +120,19 @@ class FigureIncomplete(Notice):
     channels: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class GroupColumnUnused(Notice):
     """The table puts the channels into other groups than those that the answer rests on."""
 
 
-@dataclass(frozen=True)
+@record
 class SpuriousLimitExceeded(Shortfall):
     """The scheme trips spuriously more often than the `limit`, which is per hour."""
 
     limit: float
 
 
-@dataclass(frozen=True)
+@record
 class CommonCauseDiluted(Notice):
     """The common cause of these `channels` is set by the `best` channel of the scheme, which is in series with them."""
 

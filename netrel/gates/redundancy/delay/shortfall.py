@@ -1,6 +1,5 @@
 """How a limit on delay can make a hardening fall short, as records. `views/gates/delay_limits.py` has the words."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 from netrel.gates.redundancy.delay.limit import DelayLimit
@@ -8,6 +7,7 @@ from netrel.gates.redundancy.selection.candidates import Attempt
 from netrel.gates.timing import time_netlist
 from netrel.model.netlists.netlist import Netlist
 from netrel.model.notices import Shortfall
+from netrel.model.records import record
 
 
 class DelayTradeOff(NamedTuple):
@@ -24,7 +24,7 @@ class DelayTradeOff(NamedTuple):
     delay_at_target: float | None
 
 
-@dataclass(frozen=True)
+@record
 class TargetNeedsMoreDelay(Shortfall):
     """No netlist was found that meets both the target and the limit on delay.
 
@@ -41,7 +41,7 @@ class TargetNeedsMoreDelay(Shortfall):
     regardless: Shortfall | None
 
 
-@dataclass(frozen=True)
+@record
 class DelayExceeded(Shortfall):
     """The result's worst path is beyond the limit.
 
@@ -58,7 +58,7 @@ class DelayExceeded(Shortfall):
     also: Shortfall | None = None
 
 
-@dataclass(frozen=True)
+@record
 class PathsUntimed(Shortfall):
     """Part of some path counts as taking no time, so no limit on delay counts as met.
 

@@ -3,6 +3,7 @@
 from dataclasses import dataclass
 
 from netrel.model.notices import Shortfall
+from netrel.model.records import record
 
 
 @dataclass(frozen=True)
@@ -22,7 +23,7 @@ class Miss:
     target: float
 
 
-@dataclass(frozen=True)
+@record
 class RequirementsMissed(Shortfall):
     """The `misses`, with the widest first, and the `cause` of that one."""
 
@@ -30,14 +31,14 @@ class RequirementsMissed(Shortfall):
     cause: Shortfall
 
 
-@dataclass(frozen=True)
+@record
 class NothingToDivide(Shortfall):
     """The original's figure may be 0, so no reduction of it can be shown. It `is_sampled`, or else bounded."""
 
     is_sampled: bool
 
 
-@dataclass(frozen=True)
+@record
 class TooFewRuns(Shortfall):
     """The figure may meet its target, but `runs` runs leave its interval too wide. A trace could be run in full."""
 
@@ -45,7 +46,7 @@ class TooFewRuns(Shortfall):
     has_trace: bool
 
 
-@dataclass(frozen=True)
+@record
 class UpsetsMayMeet(Shortfall):
     """Upsets that meet in different copies may add up to `bound`, and that is what keeps the target out of reach."""
 

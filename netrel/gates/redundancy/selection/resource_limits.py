@@ -30,6 +30,7 @@ from netrel.model.fpga.placed import placed_instances
 from netrel.model.logic.primitive import Resource
 from netrel.model.netlists.netlist import Netlist, areas_of
 from netrel.model.notices import Shortfall
+from netrel.model.records import record
 
 Select = Callable[[Candidates, Judge, float | None], Selection]  # the last argument is the allowed area
 
@@ -48,7 +49,7 @@ class Excess:
     needs: int
 
 
-@dataclass(frozen=True)
+@record
 class ResourcesExceeded(Shortfall):
     """The result takes more than some limits allow.
 
@@ -65,7 +66,7 @@ class ResourcesExceeded(Shortfall):
     also: Shortfall | None = None
 
 
-@dataclass(frozen=True)
+@record
 class TargetNeedsMoreResources(Shortfall):
     """No netlist was found that meets both the target and the limits on resources.
 

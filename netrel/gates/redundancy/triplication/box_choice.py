@@ -21,6 +21,7 @@ from netrel.model.netlists.marks import instance_attributes
 from netrel.model.netlists.netlist import Netlist, design_of
 from netrel.model.netlists.structure import buffer_chain
 from netrel.model.notices import Notice
+from netrel.model.records import record
 from netrel.model.redundancy import TRIPLICATION
 from netrel.options.circuits import HardeningOptions
 from netrel.options.repeated import all_given
@@ -38,7 +39,7 @@ class WhySingle(Enum):
     LIMIT = auto()  # --max-resource
 
 
-@dataclass(frozen=True)
+@record
 class BoxesLeftSingle(Notice):
     """The options ask for copies of these `boxes`, and `cause` says why they have none."""
 
@@ -46,7 +47,7 @@ class BoxesLeftSingle(Notice):
     cause: WhySingle
 
 
-@dataclass(frozen=True)
+@record
 class BoxesBetweenClocks(Notice):
     """These triplicated `boxes` have two clocks, so timing that no proof sees may make their copies differ."""
 

@@ -1,7 +1,5 @@
 """The steps that --flush-gated and --triple-clocks add once a netlist is triplicated, and the warnings about clocks."""
 
-from dataclasses import dataclass
-
 from netrel.gates.analysis.reduction import reduce_netlist
 from netrel.gates.gating.gated_clocks import Obstacle, gated_clocks
 from netrel.gates.gating.requests import find_requests, flushed_flip_flops
@@ -13,25 +11,26 @@ from netrel.model.errors import InputError, listing
 from netrel.model.netlists.netlist import Netlist
 from netrel.model.netlists.structure import cone_of, stored_bits
 from netrel.model.notices import Notice
+from netrel.model.records import record
 from netrel.model.redundancy import TRIPLICATION
 from netrel.options.circuits import HardeningOptions
 
 
-@dataclass(frozen=True)
+@record
 class GatesCouldBeFlushed(Notice):
     """An upset stays in these `flip_flops` until their gated clock ticks, and --flush-gated would mend that."""
 
     flip_flops: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class GatesFlushed(Notice):
     """These gated `clocks` open on a mismatch, and the flip-flops behind them now hold their values by logic."""
 
     clocks: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class GatesNotFlushed(Notice):
     """These gated `clocks` have copies behind them, and were left as they are because of the `obstacle`."""
 
@@ -39,24 +38,24 @@ class GatesNotFlushed(Notice):
     obstacle: Obstacle
 
 
-@dataclass(frozen=True)
+@record
 class NothingToFlush(Notice):
     """No triplicated flip-flop has a gated clock."""
 
 
-@dataclass(frozen=True)
+@record
 class NoClockToTriple(Notice):
     """No triplicated flip-flop has a clock or reset pin."""
 
 
-@dataclass(frozen=True)
+@record
 class ClockSourcesShared(Notice):
     """All three networks start from these single `sources`."""
 
     sources: tuple[str, ...]
 
 
-@dataclass(frozen=True)
+@record
 class SinglesOnFirstNetwork(Notice):
     """These `flip_flops` have no copies, and share the first of three networks."""
 

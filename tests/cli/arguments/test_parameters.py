@@ -1,7 +1,6 @@
 """One declaration in a record is all that a flag needs on the command line."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import Annotated, Literal
 
@@ -9,16 +8,19 @@ import pytest
 import typer
 from typer.testing import CliRunner
 
+from netrel.cli.arguments.direct import read_directly
+from netrel.cli.arguments.flags import record_from
+from netrel.cli.arguments.parameters import typer_function
 from netrel.cli.job import Job
-from netrel.cli.parameters import typer_function
 from netrel.model.errors import InputError
+from netrel.model.records import keyword_record
 from netrel.options import parsing
 from netrel.options.checks import at_least
 from netrel.options.commands import Command
 from netrel.options.declaration import FileRole, Flag
 
 
-@dataclass(frozen=True, kw_only=True)
+@keyword_record
 class Toy(Command):
     source: Annotated[Path, Flag("Read this.", positional=True, file=FileRole.INPUT)]
     log: Annotated[Path | None, Flag("Write this.", file=FileRole.OUTPUT)] = None
@@ -32,8 +34,10 @@ class Toy(Command):
 def parsed(line):
     records = []
     app = typer.Typer()
-    app.command()(typer_function(Toy, records.append))
+    app.command()(typer_function(Toy, lambda arguments: records.append(record_from(Toy, arguments)) or 0))
     CliRunner().invoke(app, line.split(), catch_exceptions=False)
+    direct = read_directly(Toy, line.split())
+    assert records == ([] if direct is None else [record_from(Toy, direct)])
     return records
 
 
