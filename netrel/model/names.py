@@ -13,7 +13,13 @@ class NamePool:
 
     def __init__(self, taken: Iterable[str], exact: bool = False) -> None:
         self._exact = exact
-        self._taken = set(self._keys(taken))
+        self._entered: set[str] = set()
+        self._waiting: list[Sequence[str]] = [list(taken)]  # taken too, but a set of millions is made only if needed
+
+    def _taken(self) -> set[str]:
+        while self._waiting:
+            self._entered.update(self._keys(self._waiting.pop()))
+        return self._entered
 
     def _keys(self, names: Iterable[str]) -> list[str]:
         if self._exact:
@@ -29,25 +35,34 @@ class NamePool:
         names = list(wanted)
         suffix = 1
         keys = self._keys(names)
-        while not self._taken.isdisjoint(keys):
+        taken = self._taken()
+        while not taken.isdisjoint(keys):
             suffix += 1
             names = [f"{name}_{suffix}" for name in wanted]
             keys = self._keys(names)
-        self._taken.update(keys)
+        taken.update(keys)
         return names
 
-    def fresh_groups(self, stems: Sequence[str], endings: Sequence[str]) -> list[tuple[str, ...]]:
-        """What `fresh_group` gives for each stem in turn, with all the endings. It is quick if no name is in use."""
+    def fresh_columns(self, stems: Sequence[str], endings: Sequence[str]) -> list[list[str]]:
+        """For each ending, the names that `fresh_group` gives if it is asked for each stem in turn with all endings."""
         columns = []
         for ending in endings:
             columns.append([stem + ending for stem in stems])
-        groups = list(zip(*columns, strict=True))
-        keys = set(self._keys(chain.from_iterable(columns)))
-        if len(keys) < len(stems) * len(endings) or not keys.isdisjoint(self._taken):
-            return [tuple(self.fresh_group(group)) for group in groups]
-        keys.update(self._taken)
-        self._taken = keys
-        return groups
+        if self._cannot_clash(stems, endings):
+            self._waiting += map(tuple, columns)
+            return columns
+        for position in range(len(stems)):
+            names = self.fresh_group([column[position] for column in columns])
+            for column, name in zip(columns, names, strict=True):
+                column[position] = name
+        return columns
+
+    def _cannot_clash(self, stems: Sequence[str], endings: Sequence[str]) -> bool:
+        """Whether all the names are sure to be new: the stems differ, and the endings are of one length and unused."""
+        in_use = "\n".join(chain(self._entered, *self._waiting)).lower()
+        if len(set(map(len, endings))) > 1 or any(ending.lower() in in_use for ending in endings):
+            return False
+        return len(set(self._keys(stems))) == len(stems)
 
 
 def glob_pattern(glob: str) -> re.Pattern[str]:

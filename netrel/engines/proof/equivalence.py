@@ -86,6 +86,11 @@ class HashedLogic:
         self._last += 1
         return self._last
 
+    def new_variables(self, count: int) -> int:
+        """The first of so many such literals, which follow one another."""
+        self._last += count
+        return self._last - count + 1
+
     def add(self, circuit: Circuit) -> list[int]:
         """Return each node's literal. Inputs of the same name are shared between circuits."""
         names = _input_names(circuit)

@@ -7,8 +7,8 @@ from netrel.formats.export.primitives import gates_written_as_luts
 from netrel.model.clocking.controls import find_controls
 from netrel.model.errors import listing
 from netrel.model.fpga.families import family_of
-from netrel.model.logic.gate import Gate, cell_of_flip_flop
-from netrel.model.netlists.netlist import Netlist, design_of
+from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
 from netrel.model.netlists.structure import cone_of, stored_bits
 
 
@@ -54,14 +54,14 @@ def _primitive_losses(netlist: Netlist, format: Format) -> list[str]:
 
 def element_losses(netlist: Netlist, format: Format) -> list[str]:
     """Warn of what the elements themselves lose: their cells, clock edges and unknown initial values."""
-    flip_flops = [netlist.gates[net] for net in netlist.flip_flops]
+    forms = [form for form in arrays_of(netlist).forms if form.type in STORING]
     warnings = []
     if Keeps.CELLS not in format.keeps:
         warnings += _cell_losses(netlist, format.name)
-        warnings += _flip_flop_cell_losses(netlist, flip_flops, format.name)
-    if Keeps.CLOCKS not in format.keeps and any(is_on_falling_edge(gate) for gate in flip_flops):
+        warnings += _flip_flop_cell_losses(netlist, format.name)
+    if Keeps.CLOCKS not in format.keeps and any(map(is_on_falling_edge, forms)):
         warnings.append(f".{format.name} has no clock, so the falling edge of the flip-flops is lost")
-    if Keeps.UNKNOWN_INITIAL_VALUES not in format.keeps and any(gate.init is None for gate in flip_flops):
+    if Keeps.UNKNOWN_INITIAL_VALUES not in format.keeps and any(form.init is None for form in forms):
         warnings.append(f".{format.name} has no unknown initial value, so such flip-flops will start at 0")
     return warnings
 
@@ -80,8 +80,11 @@ def _cell_losses(netlist: Netlist, extension: str) -> list[str]:
     return warnings
 
 
-def _flip_flop_cell_losses(netlist: Netlist, flip_flops: list[Gate], extension: str) -> list[str]:
+def _flip_flop_cell_losses(netlist: Netlist, extension: str) -> list[str]:
     """Warn where a library's flip-flop behaves or fails differently once it is written as a plain one."""
+    flip_flops = arrays_of(netlist).gates_where(lambda form: form.cell and form.type in STORING)
+    if not flip_flops:
+        return []
     warnings = []
     second_outputs = [net for net, first_output in stored_bits(netlist).items() if net != first_output]
     if second_outputs:

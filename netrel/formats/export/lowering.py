@@ -13,7 +13,7 @@ from netrel.model.logic.gate_type import GateType
 from netrel.model.logic.voters import without_library
 from netrel.model.names import NamePool
 from netrel.model.netlists.design import BlackBox, Design
-from netrel.model.netlists.netlist import Netlist, design_of, file_of, nets_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, file_of, nets_of
 from netrel.model.netlists.rewriting import with_gates
 from netrel.model.netlists.structure import buffer_chain, stored_bits
 
@@ -183,6 +183,8 @@ def is_on_falling_edge(gate: Gate) -> bool:
 def on_one_clock(netlist: Netlist, format: str) -> Netlist:
     """Lower a netlist for a format whose only storage is a flip-flop on one implicit clock."""
     netlist = unmapped(netlist, format)
+    if not any(form.cell and form.type in STORING for form in arrays_of(netlist).forms):
+        return netlist
     _check_one_clock(netlist, format)
     return with_registers(netlist, lambda gate: gate.cell is None, implicit_clock=True)
 

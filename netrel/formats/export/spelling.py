@@ -6,6 +6,7 @@ wiring, `roundtrip.compound` knows the gate again when the file is read.
 
 from collections.abc import Callable, Iterator
 from dataclasses import replace
+from typing import NamedTuple
 
 from netrel.model.logic.function import OPPOSITE
 from netrel.model.logic.gate import STORING, Gate, function_of, is_mapped, plain_gate
@@ -13,7 +14,7 @@ from netrel.model.logic.gate_type import Function, GateType, definition
 from netrel.model.logic.mapping import VOTER_PINS, gates_of
 from netrel.model.logic.voters import inner_tag, plain_part, structure_of
 from netrel.model.names import NamePool
-from netrel.model.netlists.netlist import Netlist, computed_once, nets_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, computed_once
 from netrel.model.netlists.rewriting import with_gates
 
 # The word after "_nr" in the names of a compound gate's inner nets. Any other function has LOGIC_TAG.
@@ -25,51 +26,82 @@ TAGS = {
     GateType.XNOR: "xnor",
 }
 LOGIC_TAG = "logic"
-_INNER_MARK = "_nr"
+INNER_MARK = "_nr"
 PARITY = (GateType.XOR, GateType.XNOR)
 
-# Says whether a format can hold a gate as it is.
+# Says whether a format can hold a gate as it is. That must not depend on its names, since it is asked of forms.
 Fits = Callable[[Gate], bool]
+
+
+class SpeltForms(NamedTuple):
+    """The spelling of all compound gates, given once for each form.
+
+    Attributes:
+        rows: The rows of the gates that do not fit.
+        parts: The parts for each of their forms, by its position. Their names are patterns for `str.format`, in which
+            field 0 is the compound's net and the further fields are the nets on its pins.
+    """
+
+    rows: list[int]
+    parts: dict[int, list[Gate]]
 
 
 def spelt(netlist: Netlist, fits: Fits) -> Netlist:
     """Return the netlist with each gate that does not fit the format replaced by its parts."""
-    gates = spelt_gates(netlist, fits)
-    if all(gate is netlist.gates.get(gate.net) for gate in gates):
+    if not _compound_rows(netlist, fits):
         return netlist
-    return with_gates(netlist, gates)
+    return with_gates(netlist, spelt_gates(netlist, fits))
 
 
 def spelt_gates(netlist: Netlist, fits: Fits) -> list[Gate]:
     """Return the gates of `spelt`, without the cost of checking a new netlist."""
-    return list(spelling_of(netlist, fits))
+    parts = dict(spelt_compounds(netlist, fits))
+    gates: list[Gate] = []
+    for row, gate in enumerate(arrays_of(netlist)):
+        gates += parts.get(row, (gate,))
+    return gates
 
 
-def spelling_of(netlist: Netlist, fits: Fits) -> Iterator[Gate]:
-    """Yield the gates of `spelt` one by one, so that a writer need not hold them all."""
+def spelt_compounds(netlist: Netlist, fits: Fits) -> Iterator[tuple[int, list[Gate]]]:
+    """Yield the row of each gate that does not fit, with its parts."""
     pool = NamePool(_nets_named_as_inner(netlist))
-    for gate in netlist.gates.values():
-        if gate.type in STORING or fits(gate):
-            yield gate
-        else:
-            yield from _parts(gate, fits, pool)
+    for row in _compound_rows(netlist, fits):
+        yield row, _parts(arrays_of(netlist).gate(row), fits, pool)
+
+
+def spelt_forms(netlist: Netlist, fits: Fits) -> SpeltForms | None:
+    """The same as `spelt_compounds`, and much quicker. It is None if the name of some inner net may need a suffix."""
+    arrays = arrays_of(netlist)
+    rows = _compound_rows(netlist, fits)
+    if _nets_named_as_inner(netlist) or len({arrays.nets[row].lower() for row in rows}) < len(rows):
+        return None
+    parts = {}
+    for position in set(map(arrays.form_of.__getitem__, rows)):
+        form = arrays.forms[position]
+        net, *pins = (f"{{{field}}}" for field in range(len(form.inputs) + 1))
+        parts[position] = _parts(replace(form, net=net, inputs=tuple(pins)), fits, NamePool(()))
+    return SpeltForms(rows, parts)
 
 
 def voter_nets(netlist: Netlist, fits: Fits) -> dict[str, list[str]]:
     """For each voter, return the nets of the gates that a format writes for it."""
-    pool = NamePool(_nets_named_as_inner(netlist))
+    arrays = arrays_of(netlist)
     nets = {voter: [voter] for voter in netlist.voters}
-    # The other compounds are spelt too, since they may take a name first.
-    for gate in netlist.gates.values():
-        if gate.type in STORING or fits(gate):
-            continue
-        if gate.type is GateType.VOTER and gate.cell is None:
-            nets[gate.net] = [*_inner_nets(gate, definition(gate.type, len(gate.inputs)), pool), gate.net]
-        else:
-            parts = _parts(gate, fits, pool)
-            if gate.net in nets:
-                nets[gate.net] = [part.net for part in parts]
+    spelling = spelt_forms(netlist, fits)
+    if spelling is None:  # the other compounds are spelt too, since they may take a name first
+        for row, parts in spelt_compounds(netlist, fits):
+            if arrays.nets[row] in nets:
+                nets[arrays.nets[row]] = [part.net for part in parts]
+        return nets
+    for row in spelling.rows:
+        net = arrays.nets[row]
+        if net in nets:
+            nets[net] = [part.net.format(net) for part in spelling.parts[arrays.form_of[row]]]
     return nets
+
+
+def _compound_rows(netlist: Netlist, fits: Fits) -> list[int]:
+    return arrays_of(netlist).rows_where(lambda form: form.type not in STORING and not fits(form))
 
 
 def written_voter(voter: Gate, tag: str, pool: NamePool) -> list[Gate]:
@@ -89,12 +121,15 @@ def written_voter(voter: Gate, tag: str, pool: NamePool) -> list[Gate]:
 @computed_once
 def _nets_named_as_inner(netlist: Netlist) -> list[str]:
     """Every inner net has the mark in its name, so only the few names that have it too can be in the way."""
-    return [net for net in nets_of(netlist) if _INNER_MARK in net.lower()]
+    nets = arrays_of(netlist).nets
+    if INNER_MARK not in "\n".join(nets).lower():  # much quicker than a search in each
+        return []
+    return [net for net in nets if INNER_MARK in net.lower()]
 
 
 def _inner_nets(gate: Gate, steps: Function, pool: NamePool) -> list[str]:
     """Take a name for the result of each step but the last."""
-    stem = f"{gate.net}{_INNER_MARK}{TAGS.get(gate.type, LOGIC_TAG)}"
+    stem = f"{gate.net}{INNER_MARK}{TAGS.get(gate.type, LOGIC_TAG)}"
     return pool.fresh_group([f"{stem}{number}" for number in range(len(steps) - 1)])
 
 

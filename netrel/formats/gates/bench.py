@@ -2,7 +2,9 @@
 
 import io
 import re
-from itertools import islice
+from collections.abc import Iterable, Iterator
+from dataclasses import replace
+from itertools import chain, repeat
 from typing import Any, NamedTuple
 
 from lark import Token, Transformer
@@ -10,7 +12,7 @@ from lark import Token, Transformer
 from netrel.formats import grammar
 from netrel.formats.elaborate.hierarchy import Reading
 from netrel.formats.export.lowering import on_one_clock
-from netrel.formats.export.spelling import PARITY, spelling_of, voter_nets
+from netrel.formats.export.spelling import INNER_MARK, PARITY, spelt_compounds, spelt_forms, voter_nets
 from netrel.formats.files import circuit_name, decode
 from netrel.formats.roundtrip.annotations import Notes
 from netrel.formats.roundtrip.compound import fold_compounds
@@ -18,18 +20,18 @@ from netrel.formats.roundtrip.escaping import escaped_names, written_names
 from netrel.formats.roundtrip.note_writing import note_lines
 from netrel.model.errors import InputError, counted, suggestion
 from netrel.model.logic.function import MAX_TABLE_PINS, from_truth_table
-from netrel.model.logic.gate import Gate, logic_gate, plain_gate
+from netrel.model.logic.gate import Gate, logic_gate
 from netrel.model.logic.gate_type import PLAIN_TYPES, GateType, type_named
-from netrel.model.netlists.netlist import Netlist, computed_once
+from netrel.model.netlists.arrays import GateArrays, form_of_gate, numbers
+from netrel.model.netlists.netlist import Netlist, arrays_of, computed_once
 from netrel.model.redundancy import TRIPLICATION
 from netrel.model.source import Source
 
 _UNWRITABLE = re.compile(r"[\s=(),#\x00-\x1f\x7f-\x9f\ufeff]")
-# One line of the token PLAIN_GATES, once its spaces are removed: the net, the type and the pins.
-_PLAIN_GATE = re.compile(r"([^=]+)=([^(]+)\(([^)]+)\)\n")
 _CONSTANTS = {GateType.CONST0: "gnd", GateType.CONST1: "vdd"}
 _WORDS = {gate_type: gate_type.value for gate_type in GateType} | {GateType.BUF: "BUFF"}
 _COMPOUND = frozenset([GateType.VOTER, GateType.MAJ, GateType.MUX, GateType.CELL])
+_ANY_PIN = "\0"
 _LINES_AT_ONCE = 10_000  # all the lines of a large file would take several times the memory of its bytes
 
 
@@ -70,14 +72,18 @@ class _Statements(Transformer[Token, list[_Statement | _Run]]):
 
 
 class _Contents:
-    """Collects the ports and gates of a file. Each name is held once, however many pins read it."""
+    """Collects the ports of a file, and its gates as columns. A gate in a run never becomes an object."""
 
     def __init__(self, file: str) -> None:
         self._file = file
-        self._names: dict[str, str] = {}
         self.ports: dict[str, list[_Statement]] = {"INPUT": [], "OUTPUT": []}
-        self.gates: list[Gate] = []
         self.grounded_flip_flops: list[_Statement] = []
+        self._nets: list[str] = []
+        self._lines = numbers()
+        self._pin_lists: list[str] = []  # names with commas between them, each list for one gate or several
+        self._form_of = numbers()
+        self._forms: dict[Gate, int] = {}  # with their positions
+        self._form_of_word: dict[tuple[str, int], int] = {}  # by a type's word and the number of commas after it
 
     def add(self, statement: _Statement) -> None:
         line, word, net, pins = statement
@@ -86,24 +92,54 @@ class _Contents:
                 cause = f"syntax error: expected INPUT(...), OUTPUT(...) or 'net = GATE(...)', not '{word}'"
                 raise InputError(cause, self._file, line)
             self.ports[word.upper()].append(statement)
-        elif gate_type := type_named(word):
-            self.gates.append(plain_gate(net, gate_type, pins, line))
+            return
+        if type_named(word):
+            form = self._plain_form(word, len(pins) - 1)
         else:
-            self.gates.append(_abc_gate(word, net, pins, self._file, line))
+            gate = _abc_gate(word, net, pins, self._file, line)
+            form = self._forms.setdefault(form_of_gate(gate), len(self._forms))
+            pins = gate.inputs
             if word.upper() == "DFFRSE":
                 self.grounded_flip_flops.append(statement)
+        self._nets.append(net)
+        self._lines.append(line)
+        self._form_of.append(form)
+        if pins:
+            self._pin_lists.append(",".join(pins))
 
     def add_run(self, run: _Run) -> None:
-        shared = self._names.setdefault
-        rows = _PLAIN_GATE.findall(run.text.replace(" ", ""))
-        for line, (net, word, pin_list) in enumerate(rows, run.first_line):
-            names = pin_list.split(",")
-            pins = tuple(map(shared, names, names))
+        """Each line is cut into three fields: the net, the type and the list of pins."""
+        fields = run.text.replace(" ", "").replace(")\n", "=").replace("(", "=").split("=")
+        nets, words, pin_lists = fields[:-1:3], fields[1::3], fields[2::3]
+        lines = range(run.first_line, run.first_line + len(nets))
+        if not all(map(type_named, set(words))):
+            for line, word, net, pin_list in zip(lines, words, nets, pin_lists, strict=True):
+                self.add(_Statement(line, word, net, tuple(pin_list.split(","))))
+            return
+        keys = list(zip(words, map(str.count, pin_lists, repeat(",")), strict=True))
+        forms = {key: self._plain_form(*key) for key in dict.fromkeys(keys)}
+        self._nets += nets
+        self._lines.extend(lines)
+        self._form_of.extend(map(forms.__getitem__, keys))
+        self._pin_lists.append(",".join(pin_lists))
+
+    def _plain_form(self, word: str, commas: int) -> int:
+        if (word, commas) not in self._form_of_word:
             gate_type = type_named(word)
-            if gate_type is None:
-                self.add(_Statement(line, word, net, pins))
-            else:
-                self.gates.append(plain_gate(shared(net, net), gate_type, pins, line))
+            assert gate_type
+            form = Gate("", gate_type, ("",) * (commas + 1))
+            self._form_of_word[word, commas] = self._forms.setdefault(form, len(self._forms))
+        return self._form_of_word[word, commas]
+
+    def gates(self, inputs: list[str]) -> GateArrays:
+        return GateArrays.of_names(
+            nets=self._nets,
+            forms=list(self._forms),
+            form_of=self._form_of,
+            pins=chain.from_iterable(map(str.split, self._pin_lists, repeat(","))),
+            lines=self._lines,
+            other_nets=inputs,
+        )
 
 
 def read(data: bytes, file: str, reading: Reading) -> Netlist:
@@ -117,9 +153,13 @@ def read(data: bytes, file: str, reading: Reading) -> Netlist:
     ports = contents.ports
     inputs = [port.net for port in ports["INPUT"]]
     outputs = [port.net for port in ports["OUTPUT"]]
+    arrays = contents.gates(inputs)
     if contents.grounded_flip_flops:
-        _check_ground(contents.grounded_flip_flops, inputs, contents.gates, file)
-    gates, warnings = fold_compounds(contents.gates, [*inputs, *outputs], file)
+        _check_ground(contents.grounded_flip_flops, inputs, arrays, file)
+    gates: Iterable[Gate] = arrays
+    warnings: list[str] = []
+    if INNER_MARK in text:
+        gates, warnings = fold_compounds(list(arrays), [*inputs, *outputs], file)
     input_lines = [port.line for port in ports["INPUT"]]
     output_lines = [port.line for port in ports["OUTPUT"]]
     source = Source(file, input_lines, output_lines, warnings)
@@ -127,10 +167,9 @@ def read(data: bytes, file: str, reading: Reading) -> Netlist:
     return Notes(text, file, "#").applied(netlist)
 
 
-def _check_ground(flip_flops: list[_Statement], inputs: list[str], gates: list[Gate], file: str) -> None:
+def _check_ground(flip_flops: list[_Statement], inputs: list[str], gates: GateArrays, file: str) -> None:
     """ABC ties the other pins of a DFFRSE to gnd, which is 0 only if the file gives that name no other use."""
-    signals = {gate.net for gate in gates if gate.type is not GateType.CONST0}
-    signals.update(inputs)
+    signals = {*inputs, *gates.nets_where(lambda form: form.type is not GateType.CONST0)}
     for line, _, net, pins in flip_flops:
         if pins and not signals.isdisjoint(pins[1:]):
             raise InputError(f"gnd is a signal in this file, and netrel cannot model it on DFFRSE '{net}'", file, line)
@@ -172,10 +211,43 @@ def write(netlist: Netlist) -> bytes:
     lines += ["", *(f"OUTPUT({net})" for net in netlist.outputs)]
     written = io.BytesIO()
     written.write(("\n".join(lines) + "\n\n").encode())
-    gate_lines = map(_gate_line, spelling_of(netlist, _fits))
-    while text := "".join(islice(gate_lines, _LINES_AT_ONCE)):
+    for text in _gate_lines(netlist):
         written.write(text.encode())
     return written.getvalue()
+
+
+def _gate_lines(netlist: Netlist) -> Iterator[str]:
+    """The lines of the gates, many at a time. Those between two compound gates are made together."""
+    arrays = arrays_of(netlist)
+    # What follows the net in the line of each form. No name holds the character that stands for a pin.
+    endings = [_gate_line(replace(form, inputs=(_ANY_PIN,) * len(form.inputs))) for form in arrays.forms]
+
+    def plain_lines(first: int, end: int) -> str:
+        pairs = zip(arrays.nets[first:end], map(endings.__getitem__, arrays.form_of[first:end]), strict=True)
+        pattern = "".join(chain.from_iterable(pairs)).replace("%", "%%").replace(_ANY_PIN, "%s")
+        pins = arrays.pins[arrays.first_pin[first] : arrays.first_pin[end]]
+        return pattern % tuple(map(arrays.nets.__getitem__, pins))
+
+    written = 0
+    for row, lines in chain(_compound_lines(netlist), [(arrays.gate_count, "")]):
+        for first in range(written, row, _LINES_AT_ONCE):
+            yield plain_lines(first, min(first + _LINES_AT_ONCE, row))
+        yield lines
+        written = row + 1
+
+
+def _compound_lines(netlist: Netlist) -> Iterator[tuple[int, str]]:
+    """The row of each gate that does not fit, with the lines of its parts."""
+    arrays = arrays_of(netlist)
+    spelling = spelt_forms(netlist, _fits)
+    if spelling is None:
+        for row, parts in spelt_compounds(netlist, _fits):
+            yield row, "".join(map(_gate_line, parts))
+        return
+    patterns = {form: "".join(map(_gate_line, parts)) for form, parts in spelling.parts.items()}
+    for row in spelling.rows:
+        pins = map(arrays.nets.__getitem__, arrays.pins_of(row))
+        yield row, patterns[arrays.form_of[row]].format(arrays.nets[row], *pins)
 
 
 def voter_parts(netlist: Netlist) -> dict[str, list[str]]:

@@ -10,22 +10,20 @@ from dataclasses import replace
 from netrel.model.logic.gate import Gate, rewired
 from netrel.model.logic.gate_type import GateType
 from netrel.model.netlists.design import BlackBox, Connection
-from netrel.model.netlists.netlist import Netlist, design_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
 from netrel.model.netlists.structure import is_wire
 
 
 def second_names(netlist: Netlist) -> dict[str, str]:
     """Map each net that is only a second name to the net of the element or black box that drives it."""
-    wires = {net: gate.inputs[0] for net, gate in netlist.gates.items() if is_wire(gate)}
-    if not wires:
-        return {}
-    driven = {net for net, gate in netlist.gates.items() if gate.inputs or not gate.free}
-    driven.update(design_of(netlist).box_outputs)
+    wires = {gate.net: gate.inputs[0] for gate in arrays_of(netlist).gates_where(is_wire)}
+    box_outputs = set(design_of(netlist).box_outputs)
     owners = {}
     for alias, net in wires.items():
         while net in wires:
             net = wires[net]
-        if net in driven:
+        driver = netlist.gates.get(net)
+        if net in box_outputs or (driver and (driver.inputs or not driver.free)):
             owners[alias] = net
     return owners
 

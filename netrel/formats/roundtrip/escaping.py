@@ -6,7 +6,7 @@ from dataclasses import replace
 from urllib.parse import unquote
 
 from netrel.model.netlists.design import BlackBox, Connection
-from netrel.model.netlists.netlist import Netlist, design_of, nets_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, nets_of
 from netrel.model.netlists.rewriting import renamed, with_gates
 from netrel.model.source import source_of, with_source
 
@@ -54,7 +54,7 @@ def written_names(netlist: Netlist, with_title: bool) -> list[str]:
     names = list(nets_of(netlist))
     if with_title:
         names.append(netlist.name)
-    names += [gate.instance for gate in netlist.gates.values() if gate.instance]
+    names += filter(None, arrays_of(netlist).instances)
     names += [name for name, _ in design.ports]
     for box in design.boxes:
         names.append(box.instance)

@@ -1,7 +1,10 @@
 """Give a gate back the type and pins that it had before a format took it apart, since --faults selects by type."""
 
+from bisect import bisect_right
 from dataclasses import replace
 from functools import lru_cache
+from itertools import compress, count
+from operator import eq
 from typing import NamedTuple
 
 from netrel.formats.export.steps import split_inversion
@@ -9,11 +12,10 @@ from netrel.model.logic.cell import logic_cell
 from netrel.model.logic.function import MAX_TABLE_PINS, FunctionBuilder, of_type, plain_type, truth_table
 from netrel.model.logic.gate import STORING, Gate, function_of, is_mapped, logic_gate
 from netrel.model.logic.gate_type import PLAIN_TYPES, Function, GateType, pin_count_problem
-from netrel.model.netlists.netlist import Netlist
+from netrel.model.netlists.netlist import Netlist, arrays_of
 from netrel.model.netlists.rewriting import with_gates
 
 _LOGIC = "LOGIC"  # the kind of a gate that has no plain type
-_SYMMETRIC = frozenset([GateType.AND, GateType.OR, GateType.NAND, GateType.NOR, GateType.XOR, GateType.XNOR])
 _UNMISTAKABLE = frozenset([*STORING, GateType.VOTER, GateType.BUF, GateType.NOT])
 
 
@@ -26,12 +28,35 @@ class _Product(NamedTuple):
 
 def is_easily_mistaken(gate: Gate) -> bool:
     """Whether a file may show the gate as another kind: it repeats or ignores a pin, or a plain type computes it."""
-    if gate.type in _SYMMETRIC and len(gate.inputs) == 2 and gate.inputs[0] != gate.inputs[1]:  # most gates
+    if _is_unmistakable(gate):
         return False
-    if gate.free or gate.type in _UNMISTAKABLE or is_mapped(gate):
-        return False
-    if len(gate.inputs) > 1 and len(set(gate.inputs)) < len(gate.inputs):
-        return True
+    return len(set(gate.inputs)) < len(gate.inputs) or _has_ambiguous_form(gate)
+
+
+def easily_mistaken_gates(netlist: Netlist) -> list[Gate]:
+    """The gates that `is_easily_mistaken` selects, in their order. It makes no objects for most of the others."""
+    arrays = arrays_of(netlist)
+    if all(map(_is_unmistakable, arrays.forms)):
+        return []
+    rows = set(arrays.rows_where(lambda form: not _is_unmistakable(form) and _has_ambiguous_form(form)))
+    for row in arrays.rows_where(lambda form: not _is_unmistakable(form) and len(form.inputs) > 2):
+        pins = arrays.pins_of(row)
+        if len(set(pins)) < len(pins):
+            rows.add(row)
+    # A gate of two pins can repeat only the pin next to it.
+    for position in compress(count(), map(eq, arrays.pins, arrays.pins[1:])):
+        row = bisect_right(arrays.first_pin, position) - 1
+        if position + 1 < arrays.first_pin[row + 1]:
+            rows.add(row)
+    return [gate for gate in map(arrays.gate, sorted(rows)) if is_easily_mistaken(gate)]
+
+
+def _is_unmistakable(gate: Gate) -> bool:
+    return gate.free or gate.type in _UNMISTAKABLE or is_mapped(gate)
+
+
+def _has_ambiguous_form(gate: Gate) -> bool:
+    """Whether the gate may be mistaken even if all its pins read different nets."""
     if gate.type is GateType.MAJ:  # a wide one is written as an expression
         return len(gate.inputs) > 3
     if gate.type is GateType.CELL:
@@ -52,11 +77,13 @@ def with_simplest_forms(netlist: Netlist) -> Netlist:
     Written as an expression, such a gate would read back as wiring. As a BUF or a constant, it stays an element.
     """
     simpler = {}
-    for net, gate in netlist.gates.items():
-        if gate.type is GateType.CELL and is_easily_mistaken(gate):
+    for gate in easily_mistaken_gates(netlist):
+        if gate.type is GateType.CELL:
             builder = FunctionBuilder()
             pins, function = builder.finish(builder.apply(function_of(gate), gate.inputs))
-            simpler[net] = logic_gate(net, pins, function, fault=gate.fault, line=gate.line, instance=gate.instance)
+            simpler[gate.net] = logic_gate(
+                gate.net, pins, function, fault=gate.fault, line=gate.line, instance=gate.instance
+            )
     return with_gates(netlist, {**netlist.gates, **simpler}.values()) if simpler else netlist
 
 

@@ -7,9 +7,9 @@ import re
 from collections.abc import Callable
 
 from netrel.formats.roundtrip.aliases import second_names
-from netrel.formats.roundtrip.gate_kinds import is_easily_mistaken
+from netrel.formats.roundtrip.gate_kinds import easily_mistaken_gates
 from netrel.model.logic.gate import Gate
-from netrel.model.netlists.netlist import Netlist, design_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
 from netrel.model.redundancy import uncopied
 
 _ORDINARY_NAME = re.compile(r"\w+(?:\[[0-9]+\])?")
@@ -27,7 +27,7 @@ def note_lines(
     if netlist.default_fault:
         lines.append(f"netrel: faults p0={netlist.default_fault.p0!r} p1={netlist.default_fault.p1!r}")
     lines += [f"netrel: input {net} p={p!r}" for net, p in netlist.input_probabilities.items()]
-    for gate in netlist.gates.values():
+    for gate in arrays_of(netlist).gates_where(lambda form: form.fault or form.free):
         if gate.fault and not gate.free:
             lines.append(f"netrel: fault {gate.net} p0={gate.fault.p0!r} p1={gate.fault.p1!r}")
         if gate.free and not is_wiring_anyway(gate):
@@ -42,7 +42,7 @@ def note_lines(
 
 
 def kind_notes(netlist: Netlist) -> list[str]:
-    return [kind_note(gate) for gate in netlist.gates.values() if is_easily_mistaken(gate)]
+    return [kind_note(gate) for gate in easily_mistaken_gates(netlist)]
 
 
 def kind_note(gate: Gate) -> str:

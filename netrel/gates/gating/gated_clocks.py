@@ -22,7 +22,7 @@ from netrel.model.clocking.controls import find_controls
 from netrel.model.logic.function import FunctionBuilder, literal_of, pins_read
 from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop, function_of, logic_gate
 from netrel.model.logic.gate_type import GateType
-from netrel.model.netlists.netlist import Netlist
+from netrel.model.netlists.netlist import Netlist, arrays_of
 from netrel.model.netlists.structure import cone_of
 from netrel.model.netlists.tied import tied_level
 
@@ -113,10 +113,10 @@ def _trigger_before(netlist: Netlist, gate: GatedClock, trigger: Level) -> Level
 
 def _find(netlist: Netlist) -> tuple[GatedClock, ...]:
     behind: dict[str, dict[str, int]] = {}  # for each gate, the level that clocks each of its flip-flops
-    for net in netlist.flip_flops:
-        trigger = trigger_of(netlist, netlist.gates[net])
+    for flip_flop in arrays_of(netlist).gates_where(lambda form: form.cell and form.type in STORING):
+        trigger = trigger_of(netlist, flip_flop)
         if trigger and trigger.net in netlist.gates and netlist.gates[trigger.net].type not in STORING:
-            behind.setdefault(trigger.net, {})[net] = trigger.level
+            behind.setdefault(trigger.net, {})[flip_flop.net] = trigger.level
     fanout = Fanout(netlist)
     gates = [_described(netlist, netlist.gates[net], triggers, fanout) for net, triggers in behind.items()]
 

@@ -8,7 +8,7 @@ That is a supposition like the pairing of flip-flops: the induction must prove t
 """
 
 from collections import Counter
-from collections.abc import Callable, Collection, Hashable, Mapping, Sequence
+from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -19,7 +19,14 @@ from netrel.model.logic.gate import Gate, cell_of_flip_flop
 from netrel.model.logic.gate_type import Function, GateType
 from netrel.model.netlists.box_triples import BoxTriple, box_triples
 from netrel.model.netlists.design import BlackBox
-from netrel.model.netlists.netlist import Netlist, design_of, in_signal_order
+from netrel.model.netlists.netlist import (
+    Netlist,
+    arrays_of,
+    combinational_gates,
+    design_of,
+    instances_of,
+    rows_in_signal_order,
+)
 from netrel.model.netlists.structure import stored_bits
 
 Values = dict[str, int]  # by net
@@ -103,24 +110,12 @@ class TransitionSystem:
     def __init__(self, netlist: Netlist, facts: PinFacts, enables: Mapping[str, Gate] | None = None) -> None:
         self.netlist = netlist
         self.enables = enables or {}
-        self.bits: dict[str, Gate] = {}
-        self.gates: list[Gate] = []
         self._pins_read: dict[tuple[Cell | None, str], list[int]] = {}
-        for net, leader in stored_bits(netlist).items():
-            gate = netlist.gates[net]
-            if net == leader:
-                self.bits[net] = gate
-                continue
-            storage = cell_of_flip_flop(gate)[1]
-            leader_gate = netlist.gates[leader]
-            leader_storage = cell_of_flip_flop(leader_gate)[1]
-            opposite = storage.inverted != leader_storage.inverted
-            starts_in_step = gate.init is None or leader_gate.init in (None, gate.init ^ opposite)
-            if storage.while_both or leader_storage.while_both or not starts_in_step:
-                self.bits[net] = gate
-            else:
-                self.gates.append(Gate(net, GateType.NOT if opposite else GateType.BUF, (leader,)))
-        self.gates += in_signal_order(netlist)[len(netlist.flip_flops) :]
+        self._second_outputs = _second_outputs(netlist)
+        flip_flops = rows_in_signal_order(netlist)[: len(netlist.flip_flops)]
+        self.bits = dict(zip(netlist.flip_flops, map(arrays_of(netlist).gate, flip_flops), strict=True))
+        for gate in self._second_outputs:
+            del self.bits[gate.net]
 
         design = design_of(netlist)
         self.boxes: dict[str, BlackBox] = {box.instance: box for box in design.boxes if box.signals}
@@ -173,6 +168,10 @@ class TransitionSystem:
             self.box_reads[BoxPin(name, place.pin, copy=place.box)] = net
 
     @cached_property
+    def gates(self) -> list[Gate]:
+        return [*self._second_outputs, *combinational_gates(self.netlist)]
+
+    @cached_property
     def has_implicit_clock(self) -> bool:
         return any(cell_of_flip_flop(gate)[1].clock is None for gate in self.bits.values())
 
@@ -197,7 +196,15 @@ class TransitionSystem:
     def evaluate(
         self, evaluator: Evaluator, variable: Callable[[str], int], state: Values, box_labels: Mapping[str, str]
     ) -> Values:
-        """Every net's value.
+        """Every net's value."""
+        values = self.source_values(evaluator, variable, state, box_labels)
+        evaluator.add_gates(combinational_gates(self.netlist), values)
+        return values
+
+    def source_values(
+        self, evaluator: Evaluator, variable: Callable[[str], int], state: Values, box_labels: Mapping[str, str]
+    ) -> Values:
+        """The value of each flip-flop's output, and of each net that has no gate.
 
         A net that boxes drive is a variable named after all that is attached to it, with each box called by its
         label. So two such nets are equal only if the same pins of paired boxes drive them.
@@ -209,7 +216,7 @@ class TransitionSystem:
             if attached := self._attached(net, box_labels):
                 values[net] = variable(" & ".join(attached))
         values.update(state)
-        evaluator.add_gates(self.gates, values)
+        evaluator.add_gates(self._second_outputs, values)
         return values
 
     def _attached(self, net: str, box_labels: Mapping[str, str]) -> list[str]:
@@ -227,15 +234,6 @@ class TransitionSystem:
             cell, storage = cell_of_flip_flop(gate)
             self._pins_read[output] = cell.read_by(storage.next_state, storage.clock, storage.clear, storage.preset)
         return self._pins_read[output]
-
-    def wiring_of(self, bit: str, values: Mapping[str, int]) -> Hashable:
-        """All that a bit's behaviour is computed from: its cell, its enable, and the values that it reads."""
-        gate = self.bits[bit]
-        read = [values[gate.inputs[pin]] for pin in self._pins_read_by(bit)]
-        enable = self.enables.get(bit)
-        if enable is not None:
-            read += [values[net] for net in enable.inputs]
-        return gate.type, gate.cell, gate.pin, enable, values[bit], *read
 
     def nets_read_by(self, net: str) -> Sequence[str]:
         """The inputs of a gate, or those on which a stored bit depends."""
@@ -279,6 +277,22 @@ class TransitionSystem:
             return behaviour
         is_enabled = evaluator.gate(enable, [values[net] for net in enable.inputs])
         return behaviour._replace(next=evaluator.select(is_enabled, behaviour.next, values[bit]))
+
+
+def _second_outputs(netlist: Netlist) -> list[Gate]:
+    """A buffer or an inverter for each output of a flip-flop that always follows another, as QN follows Q."""
+    followers = []
+    for net, leader in stored_bits(netlist).items() if instances_of(netlist) else ():
+        if net == leader:
+            continue
+        gate, leader_gate = netlist.gates[net], netlist.gates[leader]
+        storage = cell_of_flip_flop(gate)[1]
+        leader_storage = cell_of_flip_flop(leader_gate)[1]
+        opposite = storage.inverted != leader_storage.inverted
+        starts_in_step = gate.init is None or leader_gate.init in (None, gate.init ^ opposite)
+        if starts_in_step and not (storage.while_both or leader_storage.while_both):
+            followers.append(Gate(net, GateType.NOT if opposite else GateType.BUF, (leader,)))
+    return followers
 
 
 class _Values(dict[str, int]):

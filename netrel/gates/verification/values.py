@@ -93,9 +93,6 @@ class Evaluator:
                 return first
             if second == third:
                 return second
-        return self._computed(gate, operands)
-
-    def _computed(self, gate: Gate, operands: Sequence[int]) -> int:
         return self.function(function_of(gate), operands)
 
     def function(self, function: Function, operands: Sequence[int]) -> int:
@@ -111,25 +108,3 @@ class Evaluator:
         if if_true == if_false:
             return if_true
         return logic.disjoin(logic.conjoin(condition, if_true), logic.conjoin(logic.negate(condition), if_false))
-
-
-class OpaqueEvaluator(Evaluator):
-    """Does not look into gates of several pins. Each is a new variable, unless it repeats a function of equal values.
-
-    Values that are equal here are equal whatever those gates compute, and that is all that copies and voters need.
-    Values that differ may still be equal, so this can prove a claim but never refute one.
-    """
-
-    def __init__(self) -> None:
-        logic = HashedLogic()
-        super().__init__(logic)
-        self._new_variable = logic.new_variable
-        self._of_cells: dict[tuple[object, ...], int] = {}
-
-    def _computed(self, gate: Gate, operands: Sequence[int]) -> int:
-        if len(operands) <= 1:  # buffers and inverters dissolve, and constants are known
-            return super()._computed(gate, operands)
-        if gate.cell is None:
-            return self._new_variable()
-        # Sizing puts another cell of the same function in a gate's place.
-        return self._of_cells.setdefault((function_of(gate), *operands), self._new_variable())

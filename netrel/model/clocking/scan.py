@@ -11,7 +11,7 @@ from netrel.model.clocking.constants import settled_nets
 from netrel.model.logic.function import of_type, truth_table
 from netrel.model.logic.gate import STORING, Gate, function_of
 from netrel.model.logic.gate_type import GateType
-from netrel.model.netlists.netlist import Netlist, design_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
 from netrel.model.netlists.pads import nets_driven_by_pads
 from netrel.model.netlists.structure import buffer_chain
 
@@ -58,7 +58,7 @@ def _test_pins(netlist: Netlist) -> Iterator[tuple[str, int, bool]]:
     design = design_of(netlist)
     if design.library is None:
         return
-    for gate in netlist.gates.values():
+    for gate in arrays_of(netlist).gates_where(lambda form: form.cell and form.cell.test_pins):
         if gate.cell:
             for pin, active in gate.cell.test_pins:
                 yield gate.inputs[gate.cell.inputs.index(pin)], active, gate.cell.is_clock_gate

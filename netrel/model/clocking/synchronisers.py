@@ -88,6 +88,8 @@ def single_synchroniser_nets(netlist: Netlist, barred: set[str], *, may_be_copie
 
 def with_whole_synchronisers(netlist: Netlist, chosen: Collection[str]) -> list[str]:
     """The chosen nets with the rest of each chain that they touch, or without any of it if it cannot be copied."""
+    if not find_synchronisers(netlist):
+        return list(chosen)
     whole = dict.fromkeys(chosen)
     for synchroniser in find_synchronisers(netlist):
         if not synchroniser.can_be_copied:

@@ -12,7 +12,7 @@ from netrel.model.errors import listing
 from netrel.model.logic.gate import Gate, cell_of_flip_flop, rewired
 from netrel.model.logic.gate_type import GateType
 from netrel.model.netlists.design import Connection, Design
-from netrel.model.netlists.netlist import Netlist, design_of, names_in_use
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, names_in_use
 from netrel.model.netlists.structure import cone_of, is_wire
 from netrel.model.redundancy import TRIPLICATION, copy_origins
 from netrel.model.source import source_of
@@ -52,9 +52,9 @@ def wired_inputs(netlist: Netlist) -> Triples:
     inputs = set(netlist.inputs)
     outputs = set(netlist.outputs)
     source_of_wire = {}
-    for net, gate in netlist.gates.items():
-        if is_wire(gate) and gate.inputs[0] in inputs and net not in outputs:
-            source_of_wire[net] = gate.inputs[0]
+    for gate in arrays_of(netlist).gates_where(is_wire):
+        if gate.inputs[0] in inputs and gate.net not in outputs:
+            source_of_wire[gate.net] = gate.inputs[0]
     triples = named_triples(source_of_wire)
     return {name: nets for name, nets in triples.items() if all(source_of_wire[net] == name for net in nets)}
 

@@ -7,7 +7,7 @@ import pytest
 import netrel
 from netrel import Gate, GateType
 from netrel.gates.fpga.legality import Rule, Violation, violations
-from netrel.gates.redundancy.triplication import building, triplicate
+from netrel.gates.redundancy.triplication import planning, triplicate
 from netrel.model.errors import NetrelError
 from netrel.model.logic.mapping import voter_cell
 from netrel.model.netlists.netlist import design_of
@@ -51,7 +51,7 @@ def test_a_voter_or_another_copy_on_any_route_is_found(text):
 
 @pytest.mark.parametrize("net", ["l1", "y"], ids=["driver", "reader"])
 def test_half_a_chain_is_found(net, monkeypatch):
-    monkeypatch.setattr(building, "with_whole_chains", lambda _netlist, chosen: chosen)
+    monkeypatch.setattr(planning, "with_whole_chains", lambda _netlist, chosen: chosen)
     found = violations(read(TREE), triplicate(read(TREE), [net]))
     assert {violation.rule for violation in found} == {Rule.ROUTE_KEPT}
 
@@ -81,6 +81,6 @@ def test_a_plain_gate_is_found():
 
 
 def test_harden_never_returns_a_netlist_that_fails_the_check(monkeypatch):
-    monkeypatch.setattr(building, "never_voted", lambda _netlist: frozenset())
+    monkeypatch.setattr(planning, "never_voted", lambda _netlist: frozenset())
     with pytest.raises(NetrelError, match="cannot be placed"):
         netrel.harden(read(TREE), reduce=10, method="classic")

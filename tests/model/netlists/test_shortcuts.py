@@ -33,7 +33,7 @@ def test_names_taken_in_bulk_are_those_taken_in_turn(exact):
         taken, stems = random.sample(names, 2), random.choices(names, k=random.randrange(4))
         in_bulk, in_turn = NamePool(taken, exact), NamePool(taken, exact)
         expected = [tuple(in_turn.fresh_group([f"{stem}_0", f"{stem}_1"])) for stem in stems]
-        assert in_bulk.fresh_groups(stems, ["_0", "_1"]) == expected
+        assert list(zip(*in_bulk.fresh_columns(stems, ["_0", "_1"]), strict=True)) == expected
         assert list(map(in_bulk.fresh, names)) == list(map(in_turn.fresh, names))
 
 

@@ -1,26 +1,28 @@
 """Build the netlist in which chosen elements are triplicated."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import replace
+from typing import Any
+
+import numpy as np
+from numpy.typing import NDArray
 
 from netrel.gates.redundancy.added_cells import port_drivers
-from netrel.gates.redundancy.triplication.box_copies import CopiedBoxes, read_by_single_boxes
-from netrel.gates.redundancy.triplication.holding import refreshable_flip_flops, without_hold
+from netrel.gates.redundancy.gate_table import Mask
+from netrel.gates.redundancy.triplication.box_copies import CopiedBoxes
+from netrel.gates.redundancy.triplication.layout import Layout, followed_by
 from netrel.gates.redundancy.triplication.mismatch import MISMATCH, detector_gates
+from netrel.gates.redundancy.triplication.planning import gates_to_copy, plan_for, with_voted_holds
 from netrel.gates.redundancy.triplication.style import Style
-from netrel.gates.redundancy.triplication.voted_state import never_voted, voted_state
 from netrel.model.clocking.controls import known_resets
-from netrel.model.clocking.synchronisers import inner_synchroniser_nets, with_whole_synchronisers
 from netrel.model.errors import InputError, listing
-from netrel.model.fpga.families import family_of
-from netrel.model.fpga.routes import routes_of, with_whole_chains
-from netrel.model.logic.gate import Gate, rewired
+from netrel.model.logic.gate import Gate
 from netrel.model.logic.gate_type import GateType
 from netrel.model.logic.voters import Structure, cell_of_structure, usual_structure
 from netrel.model.names import NamePool
+from netrel.model.netlists.arrays import GateArrays
 from netrel.model.netlists.design import Design
-from netrel.model.netlists.marks import marked_nets
-from netrel.model.netlists.netlist import Netlist, design_of, instances_of, names_in_use
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, names_in_use
 from netrel.model.netlists.pads import padded_outputs
 from netrel.model.netlists.rewriting import with_gates
 from netrel.model.netlists.structure import has_alarm
@@ -45,18 +47,6 @@ def check_ports(netlist: Netlist, style: Style) -> None:
         raise InputError(f"{cause}; leave it out, or harden the core without its pads")
 
 
-def nets_leaving_logic(netlist: Netlist, style: Style) -> set[str]:
-    """The nets that single boxes and single ports read, and that must therefore be voted if they are triplicated.
-
-    So must the nets that are marked dont_touch, which keep their names on a voter.
-    """
-    marked = marked_nets(netlist) - inner_synchroniser_nets(netlist) - routes_of(netlist).confined
-    nets = set(read_by_single_boxes(netlist, style.boxes)) | marked
-    if not style.triple_outputs:
-        nets.update(netlist.outputs)
-    return nets
-
-
 def triplicate(
     netlist: Netlist,
     chosen: Collection[str],
@@ -75,181 +65,91 @@ def triplicate(
     A synchroniser is copied whole if any part of it is chosen, and is voted only after its last stage. An FPGA's
     chain is copied whole too, and its dedicated routes go from copy to copy.
     """
-    builder = _Builder(netlist, _gates_to_copy(netlist, chosen, style), voted, style)
+    builder = _Builder(netlist, gates_to_copy(netlist, chosen, style), voted, style)
     builder.add_logic(structures or {}, tripled_structure)
     if style.triple_outputs:
         builder.triple_outputs()
     if style.mismatch:
         builder.add_mismatch_output()
     gates, outputs, design = builder.finish()
-    del builder  # its tables of names are as large as the netlist that is about to be checked
+    del builder  # its tables are as large as the netlist that is about to be checked
     return with_gates(netlist, gates, outputs, design)
-
-
-def _gates_to_copy(netlist: Netlist, chosen: Collection[str], style: Style) -> set[str]:
-    """The chosen gates with the other outputs of their instances, but without wiring that need not be copied."""
-    shared = instances_of(netlist)
-    whole = with_whole_chains(netlist, with_whole_synchronisers(netlist, chosen))
-    tripled = set(whole)
-    for net in tripled.intersection(shared):
-        tripled.update(gate.net for gate in shared[net])
-    if style.triple_outputs:
-        return tripled
-
-    # Wiring that only leads to a port may as well read a voter, unless that would take one for each of its pins.
-    wiring = {net for net in netlist.outputs if net in tripled and netlist.gates[net].free}
-    if wiring:
-        for net in tripled:
-            wiring.difference_update(netlist.gates[net].inputs)
-    return tripled - {net for net in wiring if len(netlist.gates[net].inputs) == 1}
 
 
 class _Builder:
     """Collects the gates, outputs and ports of one triplicated netlist."""
 
-    def __init__(self, netlist: Netlist, tripled: set[str], voted: Collection[str], style: Style) -> None:
+    _logic: GateArrays  # the gates, copies and voters, once they have been added
+
+    def __init__(self, netlist: Netlist, tripled: Mask, voted: Collection[str], style: Style) -> None:
         self._netlist = netlist
         self._design = design_of(netlist)
         self._outputs = list(netlist.outputs)
-        self._gates: list[Gate] = []
-        self._watched_voters: list[Gate] = []  # one for each voted net
+        self._port_gates: list[Gate] = []  # those that the added outputs need
         self._pool = NamePool(names_in_use(netlist))
-        self._tripled = set(tripled)
-        self._originals = list(netlist.gates.values()) if style.keep_enables else self._with_voted_holds()
-
-        # The names of the three copies of each triplicated net and instance.
-        nets = [gate.net for gate in self._originals if gate.net in self._tripled]
-        self._copies: dict[str, Sequence[str]] = dict(zip(nets, self._pool.fresh_groups(nets, _ENDINGS), strict=True))
-        self._instance_copies: dict[str, list[str]] = {}
+        self._originals = arrays_of(netlist)
+        if not style.keep_enables:
+            self._originals, tripled = with_voted_holds(netlist, tripled, self._pool)
         self._boxes = CopiedBoxes(netlist, style.boxes)
-        self._copies |= {net: self._name_copies(net) for net in self._boxes.driven}
-
-        read_inside = set(self._boxes.read)
-        read_outside = nets_leaving_logic(netlist, style)
-        for gate in self._originals:
-            if gate.net in self._tripled:
-                read_inside.update(gate.inputs)
-            else:
-                read_outside.update(gate.inputs)
-
-        # A net's single voter keeps the net's name. Its three voters, if it has those, need names of their own.
-        voted_inside = (set(voted) - never_voted(netlist)) | voted_state(netlist, style)
-        voted_inside |= read_inside.intersection(self._boxes.driven)
-        self._has_single_voter = read_outside
-        self._three_voters: dict[str, list[str]] = {}
-        if style.triple_voters:
-            for net in self._copies:
-                if net in voted_inside and net in read_inside:
-                    self._three_voters[net] = self._name_copies(net + TRIPLED_VOTER)
-            if family_of(netlist) is not None:
-                self._share_voters(read_inside)
-        else:
-            self._has_single_voter |= voted_inside
-
-        # What the three copies of a reader read in place of a net. They all read any other net as it is.
-        self._read_by_copies = dict(self._copies)
-        for net in voted_inside:
-            self._read_by_copies.pop(net, None)
-        self._read_by_copies.update(self._three_voters)
+        self._plan = plan_for(netlist, self._originals, tripled, self._boxes, voted, style)
+        self._layout = Layout(self._originals, self._plan)
 
     def _name_copies(self, original: str) -> list[str]:
         return self._pool.fresh_group(TRIPLICATION.copy_names(original))
 
-    def _share_voters(self, read_inside: Collection[str]) -> None:
-        """Let the first of a net's three voters serve its single readers too, under the net's name, which saves a LUT.
-
-        A fault in that voter then does what one in the single voter did, and also reaches one copy, which the other two
-        outvote. That holds only if the single readers feed no copies, so any other net keeps its fourth voter.
-        """
-        single = {gate.net: gate for gate in self._originals if gate.net not in self._tripled}
-        feeding_copies: set[str] = set()
-        pending = [net for net in read_inside if net in single]
-        while pending:
-            unseen = set(single[pending.pop()].inputs) - feeding_copies
-            feeding_copies |= unseen
-            pending += [net for net in unseen if net in single]
-
-        for net, voters in self._three_voters.items():
-            if net in self._has_single_voter and net not in feeding_copies:
-                self._has_single_voter.remove(net)
-                voters[0] = net
-
-    def _with_voted_holds(self) -> list[Gate]:
-        """The netlist's gates, with a multiplexer for the enable of each flip-flop that is to be copied.
-
-        The multiplexers are then to be copied too.
-        """
-        gates = self._netlist.gates
-        shared = instances_of(self._netlist)
-        replacements: dict[str, list[Gate]] = {}
-        for net in refreshable_flip_flops(self._netlist):
-            if net not in self._tripled or net in replacements:
-                continue
-            outputs = shared.get(net, [gates[net]])
-            new_gates = without_hold(outputs, self._design.library, self._pool)
-            if new_gates:
-                for output in outputs:
-                    replacements[output.net] = []
-                replacements[net] = new_gates
-                self._tripled.update(gate.net for gate in new_gates if not gate.free)
-
-        if not replacements:
-            return list(gates.values())
-        originals: list[Gate] = []
-        for net, gate in gates.items():
-            originals += replacements.get(net, (gate,))
-        return originals
-
     def add_logic(self, structures: Mapping[str, Structure], tripled_structure: Structure | None) -> None:
         """Add each gate, or its copies and voters, in the original order."""
-        for gate in self._originals:
-            if gate.net not in self._tripled:
-                self._gates.append(gate)
-                continue
-            self._add_copies(gate)
-            if gate.net in self._has_single_voter or gate.net in self._three_voters:
-                self._add_voters(gate, structures.get(gate.net), tripled_structure)
-        for net in self._boxes.driven:  # no gate drives these, so a bare one stands for the box's pin
-            self._add_voters(Gate(net, GateType.BUF, ()), structures.get(net), tripled_structure)
+        originals = self._originals
+        forms: dict[Hashable, Gate] = {}
 
-    def _add_voters(self, gate: Gate, structure: Structure | None, tripled_structure: Structure | None) -> None:
-        voters = [self._voter(name, gate, tripled_structure) for name in self._three_voters.get(gate.net, ())]
-        if gate.net in self._has_single_voter:
-            voters.append(self._voter(gate.net, gate, structure))
-        if voters:
-            self._gates += voters
-            self._watched_voters.append(voters[-1])
+        def voter_form(row: int, is_one_of_three: bool) -> Gate:
+            structure = tripled_structure if is_one_of_three else structures.get(originals.nets[row])
+            supplies = originals.forms[originals.form_of[row]].supplies if row < originals.gate_count else ()
+            if (structure, supplies) not in forms:
+                cell = cell_of_structure(structure or usual_structure(self._design.library))
+                pins = ("",) * TRIPLICATION.copies
+                forms[structure, supplies] = Gate("", GateType.VOTER, pins, cell=cell, supplies=supplies)
+            return forms[structure, supplies]
 
-    def _add_copies(self, gate: Gate) -> None:
-        instances: Sequence[str | None] = (gate.instance,) * TRIPLICATION.copies
-        if gate.instance:
-            if gate.instance not in self._instance_copies:
-                self._instance_copies[gate.instance] = self._name_copies(gate.instance)
-            instances = self._instance_copies[gate.instance]
-        read = self._read_by_copies
-        by_pin = [read.get(pin) or (pin, pin, pin) for pin in gate.inputs]
-        first, second, third = zip(*by_pin) if by_pin else ((), (), ())  # noqa: B905 (`strict` doubles its time)
-        names = self._copies[gate.net]
-        self._gates += (
-            rewired(gate, names[0], first, instances[0]),
-            rewired(gate, names[1], second, instances[1]),
-            rewired(gate, names[2], third, instances[2]),
-        )
+        self._logic = self._layout.arrays(*self._new_names(), voter_form)
 
-    def _voter(self, name: str, original: Gate, structure: Structure | None) -> Gate:
-        cell = cell_of_structure(structure or usual_structure(self._design.library))
-        return Gate(name, GateType.VOTER, tuple(self._copies[original.net]), cell=cell, supplies=original.supplies)
+    def _new_names(self) -> tuple[list[str], list[str | None]]:
+        """The nets and the instances of the new rows. All names are taken at once, which is much quicker."""
+        originals, layout = self._originals, self._layout
+        copied = layout.copied.tolist()
+        stems = list(map(originals.nets.__getitem__, copied))
+        stems += [originals.nets[row] + TRIPLED_VOTER for row in layout.with_three_voters.tolist()]
+        net_count = len(stems)
+        instances = []
+        if originals.instances:
+            instances = [originals.instances[row] for row in copied if row < originals.gate_count]
+            stems += dict.fromkeys(filter(None, instances))
+
+        of_copies, of_voters, of_instances = [], [], []
+        for names in self._pool.fresh_columns(stems, _ENDINGS):
+            of_copies.append(names[: len(copied)])
+            of_voters.append(names[len(copied) : net_count])
+            new_instance: dict[Any, Any] = dict(zip(stems[net_count:], names[net_count:], strict=True))
+            of_instances.append(list(map(new_instance.get, instances, instances)))
+        return layout.nets(of_copies, of_voters), layout.instances(of_instances)
+
+    def _new_nets(self, new_rows: NDArray[np.int32], nets: Iterable[str]) -> dict[str, list[str]]:
+        """For each of these nets that has copies, the three nets that a table [copy, original's row] gives for it."""
+        found = {}
+        for net in nets:
+            row = self._originals.row_of[net]
+            if self._plan.is_copied[row]:
+                found[net] = [self._logic.nets[new_row] for new_row in new_rows[:, row].tolist()]
+        return found
 
     def triple_outputs(self) -> None:
         """Replace each output with three. One that is not triplicated is wired to all three of its ports."""
-        copies_of: dict[str, Sequence[str]] = {}
+        copies_of = self._new_nets(self._layout.copy_rows, self._netlist.outputs)
         self._outputs = []
         for net in dict.fromkeys(self._netlist.outputs):
-            if net in self._copies:
-                copies_of[net] = self._copies[net]
-            else:
+            if net not in copies_of:
                 copies_of[net] = self._name_copies(net)
-                self._gates += port_drivers(self._netlist, net, copies_of[net], self._pool)
+                self._port_gates += port_drivers(self._netlist, net, copies_of[net], self._pool)
             self._outputs += copies_of[net]
 
         ports: list[tuple[str, tuple[str, ...]]] = []
@@ -263,17 +163,20 @@ class _Builder:
 
     def add_mismatch_output(self) -> None:
         """Add the flag and its logic, unless there is no voter to watch."""
-        if not self._watched_voters:
+        watched = list(map(self._logic.gate, self._layout.last_voters.tolist()))  # one for each voted net
+        if not watched:
             return
         if self._pool.fresh(MISMATCH) != MISMATCH:
             raise InputError(f"the netlist already uses the name '{MISMATCH}'; leave out --mismatch")
-        self._gates += detector_gates(self._watched_voters, self._design.library, self._pool)
+        self._port_gates += detector_gates(watched, self._design.library, self._pool)
         self._outputs.append(MISMATCH)
         if self._design.ports:  # otherwise the ports follow from the inputs and outputs
             self._design = replace(self._design, ports=(*self._design.ports, (MISMATCH, (MISMATCH,))))
 
-    def finish(self) -> tuple[list[Gate], list[str], Design]:
+    def finish(self) -> tuple[GateArrays, list[str], Design]:
         """The gates, the outputs and the design of the new netlist."""
-        boxes = self._boxes.with_copies(self._name_copies, self._copies, self._read_by_copies)
+        copies = self._new_nets(self._layout.copy_rows, [*self._design.box_inputs, *self._boxes.driven])
+        read_by_copies = self._new_nets(self._layout.read_rows, self._boxes.read)
+        boxes = self._boxes.with_copies(self._name_copies, copies, read_by_copies)
         design = replace(self._design, boxes=boxes, resets=known_resets(self._netlist))
-        return self._gates, self._outputs, design
+        return followed_by(self._logic, self._port_gates), self._outputs, design

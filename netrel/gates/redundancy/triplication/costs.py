@@ -8,9 +8,10 @@ from netrel.engines.circuit import Floats
 from netrel.gates.analysis.reduction import voted_faults
 from netrel.gates.redundancy.gate_table import GateTable
 from netrel.gates.redundancy.protection import RegionCosts
-from netrel.gates.redundancy.triplication.building import nets_leaving_logic, triplicate
+from netrel.gates.redundancy.triplication.building import triplicate
 from netrel.gates.redundancy.triplication.holding import multiplexer_area, refreshable_flip_flops
 from netrel.gates.redundancy.triplication.mismatch import detector_area
+from netrel.gates.redundancy.triplication.planning import nets_leaving_logic
 from netrel.gates.redundancy.triplication.style import Style
 from netrel.gates.redundancy.triplication.voted_state import never_voted, voted_state
 from netrel.gates.redundancy.triplication.voter_choice import VoterChoice

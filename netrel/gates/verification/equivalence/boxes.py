@@ -7,7 +7,7 @@ from netrel.gates.verification.equivalence.ports import SIDES
 from netrel.gates.verification.transition_system import BoxPin, TransitionSystem
 from netrel.model.errors import InputError, listing
 from netrel.model.netlists.design import BlackBox
-from netrel.model.netlists.netlist import Netlist
+from netrel.model.netlists.netlist import Netlist, arrays_of
 from netrel.model.numbers import parse_number
 from netrel.model.redundancy import uncopied
 
@@ -85,16 +85,14 @@ def unlike_supplies(first: Netlist, second: Netlist) -> str | None:
     """A cell computes its function only while it is powered. Says where the second netlist powers one otherwise."""
     anywhere: set[tuple[str, str]] = set()
     by_element: dict[str, dict[str, str]] = {}
-    for net, gate in first.gates.items():
-        if gate.supplies:
-            by_element[net] = {pin: _supply(first, supply) for pin, supply in gate.supplies}
-            anywhere.update(by_element[net].items())
+    for gate in arrays_of(first).gates_where(lambda form: form.supplies):
+        by_element[gate.net] = {pin: _supply(first, supply) for pin, supply in gate.supplies}
+        anywhere.update(by_element[gate.net].items())
     if not anywhere:
         return None
     known_pins = {pin for pin, _ in anywhere}
-    for net, gate in second.gates.items():
-        if not gate.supplies:
-            continue
+    for gate in arrays_of(second).gates_where(lambda form: form.supplies):
+        net = gate.net
         own = by_element.get(net) or by_element.get(uncopied(net), {})
         for pin, supply_net in gate.supplies:
             supply = _supply(second, supply_net)

@@ -7,7 +7,7 @@ stays true after any event. If the outputs are then equal too, they always are.
 
 A class for which the step fails is split by the values that tell its members apart, and the step is tried again
 (C. van Eijk, "Sequential equivalence checking based on structural similarities", IEEE Transactions on CAD, 2000).
-Only `_claims`, `_wired_unlike` and the solver have to be right. All else here merely searches.
+Only `_claims`, `WiredValues` and the solver have to be right. All else here merely searches.
 """
 
 from collections.abc import Hashable, Mapping
@@ -18,8 +18,9 @@ from netrel.engines.proof.equivalence import HashedLogic, decide
 from netrel.gates.verification.equivalence.boxes import compared_box_pins, unlike_boxes
 from netrel.gates.verification.equivalence.pairing import BitClass, Members, Pairing, one_to_one
 from netrel.gates.verification.equivalence.ports import Ports
+from netrel.gates.verification.equivalence.wiring import WiredValues
 from netrel.gates.verification.transition_system import Behaviour, TransitionSystem, Values
-from netrel.gates.verification.values import Evaluator, OpaqueEvaluator, Patterns
+from netrel.gates.verification.values import Evaluator, Logic, Patterns
 from netrel.model.logic.gate_type import GateType
 from netrel.model.redundancy import ALARM, TRIPLICATION
 
@@ -36,7 +37,7 @@ class Frames:
     machines: tuple[TransitionSystem, TransitionSystem]
     pairing: Pairing
     evaluator: Evaluator
-    values: tuple[Values, Values]
+    values: tuple[Mapping[str, int], Mapping[str, int]]
     clock: int
 
     @classmethod
@@ -44,20 +45,11 @@ class Frames:
         cls, machines: tuple[TransitionSystem, TransitionSystem], ports: Ports, pairing: Pairing, evaluator: Evaluator
     ) -> "Frames":
         logic = evaluator.logic
-
-        def value_of(bit_class: BitClass) -> int:
-            if bit_class.constant:
-                return logic.one if bit_class.start else logic.zero
-            return logic.input(bit_class.variable)
-
-        def evaluate(side: int) -> Values:
-            state = {bit: value_of(bit_class) for bit, bit_class in pairing.bits[side].items()}
-            return machines[side].evaluate(evaluator, logic.input, state, pairing.boxes[side])
-
-        clock = logic.input(ports.clock_variable)
-        if ports.clock and not ports.clock.rising:
-            clock = logic.negate(clock)
-        return cls(machines, pairing, evaluator, (evaluate(0), evaluate(1)), clock)
+        first, second = (
+            machine.evaluate(evaluator, logic.input, _state(logic, bits), boxes)
+            for machine, bits, boxes in zip(machines, pairing.bits, pairing.boxes, strict=True)
+        )
+        return cls(machines, pairing, evaluator, (first, second), _implicit_clock(logic, ports))
 
     def behaviour(self, side: int, bit: str) -> Behaviour:
         """A latch that is closed keeps its value, so its data count only while it is open."""
@@ -66,6 +58,22 @@ class Frames:
         if machine.bits[bit].type is not GateType.LATCH:
             return behaviour
         return behaviour._replace(next=self.evaluator.select(behaviour.clock, behaviour.next, self.values[side][bit]))
+
+
+def _state(logic: Logic, classes: Mapping[str, BitClass]) -> Values:
+    """The value of each bit, which is that of its class."""
+    value_of = {}
+    for bit_class in dict.fromkeys(classes.values()):
+        if bit_class.constant:
+            value_of[bit_class] = logic.one if bit_class.start else logic.zero
+        else:
+            value_of[bit_class] = logic.input(bit_class.variable)
+    return dict(zip(classes, map(value_of.__getitem__, classes.values()), strict=True))
+
+
+def _implicit_clock(logic: Logic, ports: Ports) -> int:
+    clock = logic.input(ports.clock_variable)
+    return logic.negate(clock) if ports.clock and not ports.clock.rising else clock
 
 
 class Claim(NamedTuple):
@@ -129,16 +137,6 @@ def _claims(frames: Frames, ports: Ports, classes: Members) -> list[Claim]:
     return [claim for claim in claims if claim.one != claim.other]
 
 
-def _wired_unlike(frames: Frames) -> Members:
-    """The classes that need claims: all but those whose bits are the same cell on the same values."""
-    classes = {}
-    for bit_class, members in frames.pairing.members().items():
-        wirings = {frames.machines[side].wiring_of(bit, frames.values[side]) for side, bit in members}
-        if bit_class.constant or len(wirings) > 1:
-            classes[bit_class] = members
-    return classes
-
-
 def _changes(frames: Frames, side: int, bit: str) -> int:
     """Where a bit could leave the value that it has."""
     logic, behaviour, value = frames.evaluator.logic, frames.behaviour(side, bit), frames.values[side][bit]
@@ -159,12 +157,26 @@ class Induction:
 
         None says nothing about the netlists. The frames hold no formulas, so no other proof can go on from them.
         """
-        if pairing.unpaired(1) or unlike_boxes(self._machines, pairing.boxes):
+        machines = self._machines
+        if pairing.unpaired(1) or unlike_boxes(machines, pairing.boxes):
             return None
-        frames = Frames.of(self._machines, self._ports, pairing, OpaqueEvaluator())
-        if _claims(frames, self._ports, _wired_unlike(frames)):
-            return None
-        return Outcome(frames)
+        logic = HashedLogic()
+        evaluator = Evaluator(logic)
+        sources = []
+        for machine, bits, boxes in zip(machines, pairing.bits, pairing.boxes, strict=True):
+            sources.append(machine.source_values(evaluator, logic.input, _state(logic, bits), boxes))
+        wired = WiredValues(machines, sources, logic)
+        first, second = wired.values
+        frames = Frames(machines, pairing, evaluator, (first, second), _implicit_clock(logic, self._ports))
+
+        # A class needs no claim if its bits are the same cell on the same values, unless it is said to be constant.
+        doubtful = wired.states_wired_unlike() | {logic.zero, logic.one}
+        classes: Members = {}
+        for side, bits in enumerate(pairing.bits):
+            for bit, bit_class in bits.items():
+                if sources[side][bit] in doubtful:
+                    classes.setdefault(bit_class, []).append((side, bit))
+        return None if _claims(frames, self._ports, classes) else Outcome(frames)
 
     def prove(self, pairing: Pairing, is_rough: bool) -> Outcome:
         """A rough guess is first refined by simulation, which is much cheaper than asking the solver."""
