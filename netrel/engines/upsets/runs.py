@@ -13,9 +13,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.special import stdtrit
 
 from netrel.engines.activity.problem import Estimate, Sampling
+from netrel.engines.activity.quantiles import student_quantile
 from netrel.engines.circuit import Floats
 from netrel.engines.runtime.workers import run_blocks
 from netrel.engines.simulation.rows import Words
@@ -78,7 +78,7 @@ class UpsetCounts:
         if self.is_exhaustive or scale == 0:
             return Estimate(mean, mean, mean)
         deviation = scale * float((totals / scale).std(ddof=1))
-        margin = -float(stdtrit(self.runs - 1, miss / 2)) * deviation / math.sqrt(self.runs)
+        margin = student_quantile(self.runs - 1, miss) * deviation / math.sqrt(self.runs)
         margin += allowance
         return Estimate(mean, max(mean - margin, 0.0), max(min(mean + margin, float(possible.sum())), mean))
 
