@@ -17,6 +17,19 @@ def popcount(word: SupportsInt) -> int:
     return int(word).bit_count()
 
 
+class PlainWork:
+    """The steps asked of one kind of loop in this process. A step takes Python about half a microsecond."""
+
+    def __init__(self) -> None:
+        self._steps = 0
+
+    def allows(self, steps: int) -> bool:
+        """Count these steps too, and say whether all together are still too few to pay for a compiled kernel."""
+        self._steps += steps
+        share = _LATER_KERNEL_SHARE if "numba" in sys.modules else 1
+        return self._steps < share * _STEPS_BEFORE_COMPILING
+
+
 class Adaptive(Generic[Arguments, Result]):
     """A function that is compiled once the steps of all its calls would have paid for that.
 
@@ -33,13 +46,11 @@ class Adaptive(Generic[Arguments, Result]):
         self._inlined = inlined
         self._called = called
         self._compiled: Callable[Arguments, Result] | None = None
-        self._steps = 0
+        self._work = PlainWork()
 
     def for_work(self, steps: int) -> Callable[Arguments, Result]:
         """The form of the function to use for a call of about this many steps."""
-        self._steps += steps
-        share = _LATER_KERNEL_SHARE if "numba" in sys.modules else 1
-        if self._steps < share * _STEPS_BEFORE_COMPILING:
+        if self._work.allows(steps):
             return self._plain
         if self._compiled is None:
             from netrel.engines.runtime.jit import kernel_with_helpers

@@ -13,16 +13,18 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netrel.engines.circuit import Floats
+from netrel.engines.runtime.adaptive import PlainWork
+from netrel.engines.selection import blocking_flows
 
 Integers = NDArray[np.int64]
 
-# SciPy's capacities are 32-bit integers. All losses together are scaled to half of that range, which bounds the flow.
+# The kernel's capacities have 32 bits. All losses together are scaled to half of that range, which bounds the flow.
 UNBOUNDED = 2**31 - 1
 _TOTAL_LOSS = 2.0**30
 _LARGEST_GAIN = 1.5 * _TOTAL_LOSS  # more than can flow, so capping a gain here changes no cut
 _LEAST_LOSS = 1e-3  # keeps the scale finite where no node loses
 
-_MOST_ARCS_FOR_SCIPY = 50_000  # beyond this, the faster kernel soon pays for compiling it
+_plain_work = PlainWork()
 
 
 class Closure(NamedTuple):
@@ -41,30 +43,14 @@ def maximum_closure(gains: Floats, tails: Integers, heads: Integers) -> Closure:
     total_loss = float(-gains.clip(max=0).sum())
     scale = _TOTAL_LOSS / max(total_loss, _LEAST_LOSS)
     whole_gains = (np.minimum(gains, _LARGEST_GAIN / scale) * scale).astype(np.int64)
-    if len(tails) <= _MOST_ARCS_FOR_SCIPY:
-        nodes, flow = _with_scipy(whole_gains, tails, heads)
-    else:
-        from netrel.engines.selection.push_relabel import closure_and_flow  # Numba is slow to import
-
-        nodes, flow = closure_and_flow(whole_gains, tails, heads)
+    nodes, flow = _closure_and_flow(whole_gains, tails, heads)
     return Closure(nodes, flow / scale)
 
 
-def _with_scipy(gains: Integers, tails: Integers, heads: Integers) -> tuple[Integers, int]:
-    """The nodes that the source can still reach under a maximum flow, and the value of that flow."""
-    from scipy.sparse import csr_array  # SciPy is slow to import
-    from scipy.sparse.csgraph import breadth_first_order, maximum_flow
+def _closure_and_flow(gains: Integers, tails: Integers, heads: Integers) -> tuple[Integers, int]:
+    found = blocking_flows.closure_and_flow(gains, tails, heads, _plain_work)
+    if found is not None:
+        return found
+    from netrel.engines.selection import push_relabel  # Numba is slow to import
 
-    nodes = np.arange(len(gains))
-    source = len(gains)
-    sink = source + 1
-    is_gain = gains > 0
-    rows = np.concatenate([tails, np.where(is_gain, source, nodes)]).astype(np.int32)
-    columns = np.concatenate([heads, np.where(is_gain, nodes, sink)]).astype(np.int32)
-    capacities = np.concatenate([np.full(len(tails), UNBOUNDED), np.abs(gains)]).astype(np.int32)
-    graph = csr_array((capacities, (rows, columns)), shape=(sink + 1, sink + 1))
-
-    flow = maximum_flow(graph, source, sink, method="dinic")
-    has_room = graph.astype(np.int64) - flow.flow > 0
-    reached = breadth_first_order(has_room, source, return_predecessors=False)
-    return reached[reached != source], flow.flow_value
+    return push_relabel.closure_and_flow(gains, tails, heads)

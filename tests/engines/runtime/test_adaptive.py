@@ -34,7 +34,7 @@ def test_both_forms_build_the_same_diagram(monkeypatch, module, sweep):
         built = []
         for steps_before_compiling in (math.inf, 10_000, 0):
             monkeypatch.setattr(adaptive, "_STEPS_BEFORE_COMPILING", steps_before_compiling)
-            monkeypatch.setattr(module._advance, "_steps", 0)
+            monkeypatch.setattr(module._advance, "_work", adaptive.PlainWork())
             diagram = sweep(random.Random(seed))
             built.append((diagram.starts.tolist(), diagram.children.tolist()))
         assert built[0] == built[1] == built[2]
