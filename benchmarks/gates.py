@@ -12,7 +12,6 @@ from benchmarks.designs import write_design, write_xors_as_nands
 from benchmarks.harness import CORPUS, WORK, Row, command, in_seconds, output_of, peer, require, timed
 from netrel.engines.activity.problem import ActivityProblem, Sampling
 from netrel.engines.activity.sampling import RandomPatterns
-from netrel.engines.simulation import observability
 from netrel.gates.analysis.reduction import reduce_netlist
 from netrel.model.workload import Workload
 
@@ -37,7 +36,8 @@ def _passes(netlist: netrel.Netlist) -> float:
         ActivityProblem(reduction.circuit, sites, Workload(), [np.ones((len(sites), 2))]), Sampling(1)
     )
     rows = task.observer.new_rows()[0]
-    one_pass = timed(lambda: observability.simulate(task.observer.arrays, task.observer.plan, rows), 20)[0]
+    inputs = rows[: len(reduction.circuit.inputs)].copy()
+    one_pass = timed(lambda: task.observer.simulate(inputs, rows), 20)[0]
     return timed(lambda: task(range(4)), 2)[0] / 4 / one_pass
 
 

@@ -32,9 +32,12 @@ from netrel.model.workload import VectorList
 if TYPE_CHECKING:
     from netrel.engines.simulation.kernel_observer import KernelObserver
 
-# Unless the user fixed the size of the sample, it is cut down to what takes a few seconds.
+# Unless the user fixed the size of the sample, it is cut down to a budget of nodes visited on one block. That is a
+# second or so, and up to a few seconds for a large circuit, on which the other passes take as long.
 _PILOT_BLOCKS = 2  # these are run first, to measure the cost of a block
-_VISIT_BUDGET = 1.6e8  # in nodes visited on one block
+_BUDGET_PER_NODE = 2000
+_LEAST_BUDGET = 6.7e7
+_MOST_BUDGET = 1.6e8
 _DECENT_BLOCKS = 8  # a smaller sample says so little that reaching this size is worth twice the budget
 
 # Plain Python is considered only up to this many nodes. It holds many blocks at once, which makes each of them cheap.
@@ -50,7 +53,7 @@ def choose_observer(problem: ActivityProblem, blocks: int, *, fixed: bool) -> "P
     size = len(circuit)
     # The two count their visits differently, so only the kernels may run a sample that its cost could cut short.
     most_visits = size * (size + 1) / 2
-    has_known_size = fixed or _affordable_blocks(most_visits) >= blocks
+    has_known_size = fixed or _affordable_blocks(most_visits, size) >= blocks
     PLAIN_WORK.foresee(blocks * (size * _STEPS_PER_NODE + steps_to_typical_states(problem.machine)))
     if size <= _MOST_PLAIN_NODES and has_known_size:
         charged_blocks = blocks + _BLOCKS_OF_SET_UP
@@ -63,10 +66,7 @@ def choose_observer(problem: ActivityProblem, blocks: int, *, fixed: bool) -> "P
     from netrel.engines.simulation.kernel_observer import KernelObserver  # Numba is slow to import
 
     PLAIN_WORK.end()
-    kernels = KernelObserver(circuit, problem.sites)
-    if has_known_size:
-        kernels.skip_wires()
-    return kernels
+    return KernelObserver(circuit, problem.sites)
 
 
 class RandomPatterns:
@@ -108,19 +108,19 @@ def _sample(task: RandomPatterns, sampling: Sampling) -> Detections:
         return _run(task, range(sampling.blocks), sampling)
     pilot_blocks = min(sampling.blocks, _PILOT_BLOCKS)
     pilot = _run(task, range(pilot_blocks), sampling)
-    blocks = min(sampling.blocks, _affordable_blocks(pilot.visits / pilot_blocks + task.size))
+    nodes = task.observer.node_count
+    blocks = min(sampling.blocks, _affordable_blocks(pilot.visits / pilot_blocks + nodes, nodes))
     if blocks <= pilot_blocks:
         return pilot
-    if not isinstance(task.observer, PlainObserver):
-        task.observer.skip_wires()  # not before, since the size of the sample rests on the visits of all nodes
     rest = _run(task, range(pilot_blocks, blocks), sampling)
     word_sums = np.concatenate([pilot.word_sums, rest.word_sums])
     return Detections(pilot.counts + rest.counts, word_sums, pilot.visits + rest.visits)
 
 
-def _affordable_blocks(visits_per_block: float) -> int:
+def _affordable_blocks(visits_per_block: float, nodes: int) -> int:
     """The number of blocks that the budget allows. It is even, so that two threads share them equally."""
-    within_budget = _VISIT_BUDGET / max(visits_per_block, 1)  # a design without outputs leaves nothing to visit
+    budget = min(max(_BUDGET_PER_NODE * nodes, _LEAST_BUDGET), _MOST_BUDGET)
+    within_budget = budget / max(visits_per_block, 1)  # a design without outputs leaves nothing to visit
     stretched = min(2 * within_budget, _DECENT_BLOCKS)
     blocks = int(max(within_budget, stretched))
     return blocks - blocks % 2

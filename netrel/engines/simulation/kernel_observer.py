@@ -6,57 +6,31 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 
 from netrel.engines.activity.problem import WORDS
-from netrel.engines.circuit import Circuit, Floats, Indices, distinct
+from netrel.engines.circuit import Circuit, Floats, Indices
 from netrel.engines.simulation import observability
-from netrel.engines.simulation.rows import Arrays, Detections, Words, new_rows
+from netrel.engines.simulation.plan import ALWAYS, FIRST_ANSWER, planned
+from netrel.engines.simulation.rows import ONES, Detections, Words, new_rows
 
 
 class KernelObserver:
-    """Finds the patterns on which the faults at `sites` show."""
+    """Finds the patterns on which the faults at `sites` show.
+
+    Attributes:
+        node_count: The number of nodes that are simulated.
+    """
 
     def __init__(self, circuit: Circuit, sites: Indices) -> None:
-        self._sites = sites
-        self._size = len(circuit)
-        self.arrays = Arrays.of(circuit)
-        self._input_nodes = np.array(list(circuit.inputs.values()), np.int64)
-        self._is_site = np.zeros(self._size, np.bool_)
-        self._is_site[sites] = True
-        self.plan = observability.make_plan(self.arrays, self._is_site)
+        self._plan, self._input_nodes, self._sites = planned(circuit, sites)
+        self.node_count = len(self._plan.is_parity)
         self._idle_rows: list[tuple[Words, Words]] = []
 
     def __getstate__(self) -> dict[str, object]:
         """A cluster is sent no working memory."""
         return vars(self) | {"_idle_rows": []}
 
-    def skip_wires(self) -> None:
-        """Let inversions go straight past the buffers and inverters that are neither sites nor observed.
-
-        The detections stay the same, but the visits are fewer. Half the nodes of a netlist of library cells can be
-        such wires. Their inversions are in the plan already, in the masks of the pins that read them.
-        """
-        arrays = self.arrays
-        widths = np.diff(arrays.fanin_start)
-        is_skipped = (widths == 1) & ~self._is_site & ~arrays.observed
-        if not is_skipped[arrays.fanins].any():
-            return
-        source = np.arange(self._size)
-        source[is_skipped] = arrays.fanins[arrays.fanin_start[:-1][is_skipped]]
-        while is_skipped[source].any():  # each round halves the chains of wires
-            source = source[source]
-        fanins = source[arrays.fanins]
-        readers = np.repeat(np.arange(self._size), widths)
-        edges = distinct((fanins * self._size + readers)[~is_skipped[readers]])
-        drivers, fanouts = np.divmod(edges, self._size)
-        self.arrays = arrays._replace(
-            fanins=fanins.astype(np.uint32),
-            fanout_start=np.searchsorted(drivers, np.arange(self._size + 1)).astype(np.uint32),
-            fanouts=fanouts.astype(np.uint32),
-        )
-        cones = observability.make_plan(self.arrays, self._is_site)
-        self.plan = self.plan._replace(cone_ends=cones.cone_ends, wanted=cones.wanted)
-
     def count(self, blocks: Iterable[Words], weightings: Floats) -> Detections:
         """The detections on these blocks of inputs. `weightings` is an array [weighting, site, stuck value]."""
+        answer_rows = self._plan.answer_rows
         counts = np.zeros((len(self._sites), 2), np.int64)
         word_sums = []
         visits = 0
@@ -64,17 +38,18 @@ class KernelObserver:
             for inputs in blocks:
                 visits += self.observe(inputs, rows, observable)
                 sums = np.zeros((len(weightings), WORDS))
-                observability.count_detections(self._sites, self.plan, rows, observable, weightings, counts, sums)
+                observability.count_detections(self._sites, answer_rows, rows, observable, weightings, counts, sums)
                 word_sums.append(sums)
         return Detections(counts, np.array(word_sums), visits)
 
     def weigh(self, blocks: Iterable[tuple[Words, Floats]]) -> Floats:
         """The weight of the patterns that detect each fault. Each block is its inputs and its `byte_weights`."""
+        answer_rows = self._plan.answer_rows
         sums = np.zeros((len(self._sites), 2))
         with self._borrowed_rows() as (rows, observable):
             for inputs, byte_weights in blocks:
                 self.observe(inputs, rows, observable)
-                observability.weigh_detections(self._sites, self.plan, rows, observable, byte_weights, sums)
+                observability.weigh_detections(self._sites, answer_rows, rows, observable, byte_weights, sums)
         return sums
 
     @contextlib.contextmanager
@@ -89,11 +64,18 @@ class KernelObserver:
 
     def new_rows(self) -> tuple[Words, Words]:
         """Working memory: the rows for the nodes' values, and those for their observability."""
-        return new_rows(2 * self._size + 1), new_rows(self._size)
+        observable = new_rows(FIRST_ANSWER + len(self._plan.origins))
+        observable[ALWAYS] = ONES
+        return new_rows(2 * self.node_count + 1), observable
 
     def observe(self, inputs: Words, rows: Words, observable: Words) -> int:
         """Fill in both sets of rows for one block of inputs. Returns the number of nodes visited."""
+        scratch = self.simulate(inputs, rows)
+        return observability.find_observability(self._plan, rows, observable, scratch)
+
+    def simulate(self, inputs: Words, rows: Words) -> observability.Scratch:
+        """Fill in the nodes' fault-free values. Returns the kernel's working memory, which points to those."""
         rows[self._input_nodes] = inputs
-        observability.simulate(self.arrays, self.plan, rows)
-        scratch = observability.Scratch.for_plan(self.plan)
-        return observability.find_observability(self.arrays, self.plan, rows, observable, scratch)
+        scratch = observability.Scratch.for_plan(self._plan)
+        observability.simulate(self._plan, rows, scratch.row_of)
+        return scratch

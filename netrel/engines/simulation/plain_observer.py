@@ -66,6 +66,7 @@ class PlainObserver:
     """Finds the patterns on which the faults at `sites` show.
 
     Attributes:
+        node_count: The number of nodes that are simulated.
         visits: The number of nodes that the inversions visit on each block.
     """
 
@@ -73,6 +74,7 @@ class PlainObserver:
         self._circuit = circuit
         self._sites: list[int] = sites.tolist()
         self._routes = routes
+        self.node_count = len(circuit)
         self.visits = sum(len(route.through) + len(route.ends) for route in routes.values())
 
     def count(self, blocks: Iterable[Words], weightings: Floats) -> Detections:

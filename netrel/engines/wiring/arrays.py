@@ -43,6 +43,21 @@ class Lists(NamedTuple):
     def lengths(self) -> Indices:
         return np.diff(self.start)
 
+    @property
+    def steps(self) -> int:
+        """The work of one pass over all the lists."""
+        return len(self.start) + len(self.items)
+
+    def at(self, positions: Indices) -> "Lists":
+        """The lists at these positions."""
+        return Lists.gathered(self.items, self.start[positions], self.lengths[positions])
+
+    @classmethod
+    def gathered(cls, items: Indices, firsts: Indices, lengths: Indices) -> "Lists":
+        """The lists that start at these places of `items`, and have these lengths."""
+        start = starts_of(lengths)
+        return cls(start, items[np.repeat(firsts - start[:-1], lengths) + np.arange(start[-1], dtype=np.int32)])
+
     def as_tuples(self) -> list[tuple[int, ...]]:
         items = tuple(self.items.tolist())
         return [items[first:end] for first, end in pairwise(self.start.tolist())]

@@ -71,11 +71,6 @@ class GateGraph:
     def __len__(self) -> int:
         return len(self.nets)
 
-    @property
-    def _steps(self) -> int:
-        """The work of one pass over the whole graph."""
-        return len(self) + len(self.pins.items)
-
     def copy(self) -> "GateGraph":
         """A graph that can be changed without changing this one. No array is ever written to, so they are shared."""
         duplicate = copy.copy(self)
@@ -111,14 +106,12 @@ class GateGraph:
         widths[rows] = added.lengths
         sources = self.pins.start[:-1].copy()
         sources[rows] = added.start[:-1] + len(self.pins.items)
-        start = starts_of(widths)
-        positions = np.repeat(sources - start[:-1], widths) + np.arange(start[-1], dtype=np.int32)
-        self.pins = Lists(start, np.concatenate([self.pins.items, added.items])[positions])
+        self.pins = Lists.gathered(np.concatenate([self.pins.items, added.items]), sources, widths)
         self._shapes = self._depths = self._pins_deepest_first = None
 
     def rows_behind(self, roots: Indices) -> Indices:
         """These rows and all that feed them, in signal order."""
-        return self._walk(self.pins, roots)
+        return loops.walk(self.pins, roots)
 
     def times_read(self, readers: Indices) -> NDArray[np.int64]:
         """For each row, how many pins of the `readers` read it."""
@@ -131,12 +124,12 @@ class GateGraph:
 
         A barrier lets none through, and gives bit k to the net on its pin k.
         """
-        loops.SPREAD_MARKS.run(self._steps, self.pins, rows, is_barrier, marks)
+        loops.SPREAD_MARKS.run(self.pins.steps, self.pins, rows, is_barrier, marks)
 
     def cone(self, roots: Indices) -> Cone:
         """Compile the logic behind these rows. The deepest root or pin is always followed first."""
         depths = self._depth_of_rows()
-        rows = self._walk(self._deepest_first(), roots[np.argsort(-depths[roots], kind="stable")])
+        rows = loops.walk(self._deepest_first(), roots[np.argsort(-depths[roots], kind="stable")])
         shapes = self._shape_table()
         shape_of_rows = self._shape_of[rows]
         node_count = int(np.diff(shapes.first_step)[shape_of_rows].sum())
@@ -193,18 +186,12 @@ class GateGraph:
             self._shapes = _tabulated(self._function_shapes)
         return self._shapes
 
-    def _walk(self, pins: Lists, roots: Indices) -> Indices:
-        next_pin = np.full(len(self), ABSENT, np.int32)
-        stack = np.empty(len(self), np.int32)
-        order = np.empty(len(self), np.int32)
-        return order[: loops.WALK.run(self._steps, pins, roots, next_pin, stack, order)]
-
     def _depth_of_rows(self) -> Indices:
         """The number of gates on the longest path to each row."""
         if self._depths is None:
             order = self.rows_behind(np.arange(len(self), dtype=np.int32))
             depths = (self._shape_of != _INPUT_SHAPE).astype(np.int32)
-            loops.FIND_DEPTHS.run(self._steps, self.pins, order, depths)
+            loops.FIND_DEPTHS.run(self.pins.steps, self.pins, order, depths)
             self._depths = depths
         return self._depths
 

@@ -216,11 +216,20 @@ def _merge_nodes(old: Nodes, is_kept: Flags, new: Nodes, renumbered: Indices, sc
     return count
 
 
-WALK = Loop(_walk)
+_WALK = Loop(_walk)
 FIND_DEPTHS = Loop(_find_depths)
 SPREAD_MARKS = Loop(_spread_marks)
 EMIT_NODES = Loop(_emit_nodes)
 _MERGE_NODES = Loop(_merge_nodes)
+
+
+def walk(pins: Lists, roots: Indices) -> Indices:
+    """The roots and all rows that they lead to, depth first and each after those that it leads to."""
+    count = len(pins.start) - 1
+    next_pin = np.full(count, ABSENT, np.int32)
+    stack = np.empty(count, np.int32)
+    order = np.empty(count, np.int32)
+    return order[: _WALK.run(pins.steps, pins, roots, next_pin, stack, order)]
 
 
 def merged_nodes(nodes: Nodes, is_kept: Flags) -> tuple[Nodes, Indices]:

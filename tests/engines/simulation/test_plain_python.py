@@ -1,7 +1,6 @@
 """Small jobs are simulated in plain Python, which must give the very bits that the kernels give."""
 
 import math
-import pickle
 import subprocess
 import sys
 
@@ -149,24 +148,3 @@ def test_a_small_hardening_does_not_load_numba(shared):
     command = [sys.executable, "-c", script, shared / "corpus" / "iscas85" / "c432.bench"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert printed.split() == ["sampled", "sampled", "False"]
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize("seed", range(20))
-def test_skipping_wires_changes_only_the_visits(seed):
-    from netrel.engines.simulation.kernel_observer import KernelObserver
-
-    problem = random_problem(seed, gates=150)
-    sites = problem.sites[::4].copy()
-    weightings = problem.weightings[0][None, ::4].copy()
-    blocks = np.random.default_rng(seed).bit_generator.random_raw((2, INPUTS, 32))
-    observer = KernelObserver(problem.circuit, sites)
-    expected = observer.count(blocks, weightings)
-    observer.skip_wires()
-    found = observer.count(blocks[::-1], weightings)  # on the rows that the first call left
-    assert found.counts.tolist() == expected.counts.tolist()
-    assert found.word_sums[::-1].tolist() == expected.word_sums.tolist()
-    assert found.visits < expected.visits
-    sent = pickle.dumps(observer)
-    assert len(sent) < observer.new_rows()[1].nbytes  # a cluster gets no working memory
-    assert pickle.loads(sent).count(blocks, weightings).counts.tolist() == expected.counts.tolist()
