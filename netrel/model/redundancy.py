@@ -75,9 +75,10 @@ TRIPLED_VOTER = "_vote"
 HOLD_SUFFIX = "_hold"
 
 _KIND_OF_TAG = {kind.tag: kind for kind in KINDS}
-_DIGITS_OF_TAG = {kind.tag: frozenset(map(str, kind.tagged)) for kind in KINDS}
 _ANY_TAG = re.compile("|".join(map(re.escape, _KIND_OF_TAG)))
-_COPY_NAME = re.compile(rf"(?P<origin>.+)(?P<tag>{_ANY_TAG.pattern})(?P<index>[0-9])(?:_(?P<suffix>[0-9]{{1,9}}))?")
+_NUMBERED_TAG = "|".join(f"{re.escape(kind.tag)}[{kind.tagged[0]}-{kind.tagged[-1]}]" for kind in KINDS)
+_COPY_NAME = re.compile(rf"(?P<origin>.+)(?P<numbered_tag>{_NUMBERED_TAG})(?:_(?P<suffix>[0-9]{{1,9}}))?")
+_COPY_ENDINGS = re.compile(rf"(?<=.)(?:(?:{_NUMBERED_TAG})(?:_[0-9]{{1,9}})?)+\Z")
 
 
 def has_copy_tag(name: str) -> bool:
@@ -88,22 +89,24 @@ def has_copy_tag(name: str) -> bool:
 def _match_copy(name: str) -> re.Match[str] | None:
     if not has_copy_tag(name):  # much faster than the full pattern, and true of most names
         return None
-    match = _COPY_NAME.fullmatch(name)
-    if match is None or match["index"] not in _DIGITS_OF_TAG[match["tag"]]:
-        return None
-    return match
+    return _COPY_NAME.fullmatch(name)
 
 
 def kind_of_copy(name: str) -> RedundancyKind | None:
     """The kind of redundancy that would give a copy this name, or None if it is not the name of a copy."""
     match = _match_copy(name)
-    return _KIND_OF_TAG[match["tag"]] if match else None
+    return _KIND_OF_TAG[match["numbered_tag"][:-1]] if match else None
 
 
 def uncopied(name: str) -> str:
     """The original's name if this is the name of a copy, and otherwise the name itself."""
     match = _match_copy(name)
     return match["origin"] if match else name
+
+
+def stem_of(name: str) -> str:
+    """The name before any number of hardenings."""
+    return _COPY_ENDINGS.sub("", name)
 
 
 def copy_origins(nets: Iterable[str]) -> dict[str, str]:
@@ -113,10 +116,9 @@ def copy_origins(nets: Iterable[str]) -> dict[str, str]:
     """
     names = dict.fromkeys(nets)
     sets: dict[tuple[int, str, str], list[str]] = {}
-    for net in names:
-        match = _match_copy(net)
-        if match:
-            sets.setdefault((int(match["suffix"] or 1), match["origin"], match["tag"]), []).append(net)
+    for match in filter(None, map(_COPY_NAME.fullmatch, filter(_ANY_TAG.search, names))):
+        origin, numbered_tag, suffix = match.groups()
+        sets.setdefault((int(suffix) if suffix else 1, origin, numbered_tag[:-1]), []).append(match.string)
 
     # Where two sets claim one original, the one with the higher suffix was named to avoid the other, which is
     # therefore the user's own. Sorting lets the higher suffix win.
@@ -130,7 +132,8 @@ def copy_origins(nets: Iterable[str]) -> dict[str, str]:
 
     origins: dict[str, str] = {}
     for origin, members in copies_of.items():
-        origins.update(dict.fromkeys(members, origin))
+        for member in members:
+            origins[member] = origin
     return origins
 
 

@@ -9,7 +9,7 @@ from netrel.model.errors import listing
 from netrel.model.fpga.families import family_of
 from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop
 from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
-from netrel.model.netlists.structure import cone_of, stored_bits
+from netrel.model.netlists.structure import cone_of, flip_flops_with_cells, stored_bits
 
 
 def design_losses(netlist: Netlist, format: Format) -> list[str]:
@@ -82,7 +82,7 @@ def _cell_losses(netlist: Netlist, extension: str) -> list[str]:
 
 def _flip_flop_cell_losses(netlist: Netlist, extension: str) -> list[str]:
     """Warn where a library's flip-flop behaves or fails differently once it is written as a plain one."""
-    flip_flops = arrays_of(netlist).gates_where(lambda form: form.cell and form.type in STORING)
+    flip_flops = flip_flops_with_cells(netlist)
     if not flip_flops:
         return []
     warnings = []

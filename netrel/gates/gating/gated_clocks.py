@@ -22,8 +22,8 @@ from netrel.model.clocking.controls import find_controls
 from netrel.model.logic.function import FunctionBuilder, literal_of, pins_read
 from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop, function_of, logic_gate
 from netrel.model.logic.gate_type import GateType
-from netrel.model.netlists.netlist import Netlist, arrays_of
-from netrel.model.netlists.structure import cone_of
+from netrel.model.netlists.netlist import Netlist
+from netrel.model.netlists.structure import cone_of, flip_flops_with_cells
 from netrel.model.netlists.tied import tied_level
 
 _ENABLE = "\0enable "  # no file can put a NUL in a name
@@ -113,7 +113,7 @@ def _trigger_before(netlist: Netlist, gate: GatedClock, trigger: Level) -> Level
 
 def _find(netlist: Netlist) -> tuple[GatedClock, ...]:
     behind: dict[str, dict[str, int]] = {}  # for each gate, the level that clocks each of its flip-flops
-    for flip_flop in arrays_of(netlist).gates_where(lambda form: form.cell and form.type in STORING):
+    for flip_flop in flip_flops_with_cells(netlist):
         trigger = trigger_of(netlist, flip_flop)
         if trigger and trigger.net in netlist.gates and netlist.gates[trigger.net].type not in STORING:
             behind.setdefault(trigger.net, {})[flip_flop.net] = trigger.level

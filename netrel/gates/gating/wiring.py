@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from netrel.model.logic.function import literal_of, pins_read
 from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop, function_of
+from netrel.model.netlists.fanout import readers_in
 from netrel.model.netlists.netlist import Netlist, design_of
 from netrel.model.netlists.structure import buffer_chain
 from netrel.model.redundancy import VOTER_FLAGS
@@ -65,17 +66,9 @@ class Fanout:
                     nets.update(connected)
         return nets
 
-    @cached_property
-    def _connected(self) -> dict[str, list[Gate]]:
-        connected: dict[str, list[Gate]] = {}
-        for gate in self._netlist.gates.values():
-            for pin in gate.inputs:
-                connected.setdefault(pin, []).append(gate)
-        return connected
-
     def readers(self, net: str) -> list[Gate]:
         """The gates that depend on the net."""
-        return [gate for gate in self._connected.get(net, ()) if net in nets_read(gate)]
+        return [gate for gate in readers_in(self._netlist).of_net(net) if net in nets_read(gate)]
 
     def ends(self, nets: Iterable[str], stops: Collection[str]) -> set[str] | None:
         """The flip-flops and the `stops` at which the paths from these nets end, or None if one leaves the logic."""

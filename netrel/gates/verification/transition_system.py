@@ -12,10 +12,12 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
+
 from netrel.gates.analysis.reduction import reduce_netlist
 from netrel.gates.verification.values import Evaluator
 from netrel.model.logic.cell import SUPPLY_PIN, Cell
-from netrel.model.logic.gate import Gate, cell_of_flip_flop
+from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop
 from netrel.model.logic.gate_type import Function, GateType
 from netrel.model.netlists.box_triples import BoxTriple, box_triples
 from netrel.model.netlists.design import BlackBox
@@ -24,8 +26,8 @@ from netrel.model.netlists.netlist import (
     arrays_of,
     combinational_gates,
     design_of,
+    flip_flop_rows,
     instances_of,
-    rows_in_signal_order,
 )
 from netrel.model.netlists.structure import stored_bits
 
@@ -104,7 +106,7 @@ class TransitionSystem:
     A cell's second output, such as QN, is among `gates` as an inverter behind the first. `drivers` gives the box
     pins that may drive each net, and `box_reads` the net that each box pin reads. `enables` gives, for some
     flip-flops, a gate that is known to be 1 just before each of their ticks. Each of `box_triples` is one of `boxes`,
-    under its own name.
+    under its own name. `bit_rows` gives the row of each of `bits` in the netlist's arrays.
     """
 
     def __init__(self, netlist: Netlist, facts: PinFacts, enables: Mapping[str, Gate] | None = None) -> None:
@@ -112,10 +114,9 @@ class TransitionSystem:
         self.enables = enables or {}
         self._pins_read: dict[tuple[Cell | None, str], list[int]] = {}
         self._second_outputs = _second_outputs(netlist)
-        flip_flops = rows_in_signal_order(netlist)[: len(netlist.flip_flops)]
-        self.bits = dict(zip(netlist.flip_flops, map(arrays_of(netlist).gate, flip_flops), strict=True))
+        self.bit_rows = dict(zip(netlist.flip_flops, flip_flop_rows(netlist), strict=True))
         for gate in self._second_outputs:
-            del self.bits[gate.net]
+            del self.bit_rows[gate.net]
 
         design = design_of(netlist)
         self.boxes: dict[str, BlackBox] = {box.instance: box for box in design.boxes if box.signals}
@@ -168,16 +169,34 @@ class TransitionSystem:
             self.box_reads[BoxPin(name, place.pin, copy=place.box)] = net
 
     @cached_property
+    def bits(self) -> dict[str, Gate]:
+        gate_of = arrays_of(self.netlist).gate
+        return {bit: gate_of(row) for bit, row in self.bit_rows.items()}
+
+    @cached_property
     def gates(self) -> list[Gate]:
         return [*self._second_outputs, *combinational_gates(self.netlist)]
 
     @cached_property
     def has_implicit_clock(self) -> bool:
-        return any(cell_of_flip_flop(gate)[1].clock is None for gate in self.bits.values())
+        forms = [form for form in arrays_of(self.netlist).forms if form.type in STORING]
+        return any(cell_of_flip_flop(form)[1].clock is None for form in forms)
 
     @cached_property
     def by_net(self) -> dict[str, Gate]:
         return self.bits | {gate.net: gate for gate in self.gates}
+
+    def readers_of(self, nets: Collection[str]) -> list[Gate]:
+        """Those of `by_net` that read any of these nets, which must be bits."""
+        arrays = arrays_of(self.netlist)
+        is_wanted = np.zeros(len(arrays.nets), np.bool_)
+        is_wanted[[self.bit_rows[net] for net in nets]] = True
+        pins = np.flatnonzero(is_wanted[np.asarray(arrays.pins)])
+        rows = np.unique(np.searchsorted(arrays.first_pin, pins, side="right") - 1)
+        readers = [
+            gate for gate in map(arrays.gate, rows.tolist()) if gate.type not in STORING or gate.net in self.bit_rows
+        ]
+        return readers + [gate for gate in self._second_outputs if gate.inputs[0] in nets]
 
     def feeding(self, nets: Collection[str], barred: Collection[str] = ()) -> set[str]:
         """The nets, and all that feed them in this cycle or an earlier one without passing a `barred` net."""

@@ -1,12 +1,14 @@
 """Which nets are constant while some inputs are held."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping
 from functools import lru_cache
+from heapq import heappop, heappush
 
 from netrel.model.logic.function import columns, evaluate_bits, pins_read
-from netrel.model.logic.gate import function_of
+from netrel.model.logic.gate import STORING, function_of
 from netrel.model.logic.gate_type import Function
-from netrel.model.netlists.netlist import Netlist, combinational_gates
+from netrel.model.netlists.fanout import readers_in, signal_ranks
+from netrel.model.netlists.netlist import Netlist, arrays_of, rows_in_signal_order
 
 _MAX_FREE_PINS = 16  # above which a truth table is too large to be worth making
 
@@ -35,11 +37,27 @@ def level_of(function: Function, pins: tuple[int | None, ...]) -> int | None:
 
 def settled_nets(netlist: Netlist, held: Mapping[str, int]) -> dict[str, int]:
     """The level of each net that follows from `held` and from constants, gate by gate and within one cycle."""
+    arrays, readers = arrays_of(netlist), readers_in(netlist)
+    order, ranks = rows_in_signal_order(netlist), signal_ranks(netlist)
     settled = dict(held)
-    for gate in combinational_gates(netlist):
-        if gate.inputs and settled.keys().isdisjoint(gate.inputs):
-            continue
+    pending: list[int] = []  # a heap of the ranks of the gates that are still to be tried
+    seen: set[int] = set()
+
+    def add(rows: Iterable[int]) -> None:
+        for row in rows:
+            if row not in seen:
+                seen.add(row)
+                heappush(pending, ranks[row])
+
+    add(arrays.rows_where(lambda form: not form.inputs and form.type not in STORING))
+    for net in held:
+        if net in arrays.row_of:
+            add(readers.logic_on_row(arrays.row_of[net]))
+    while pending:
+        row = order[heappop(pending)]
+        gate = arrays.gate(row)
         level = level_of(function_of(gate), tuple(map(settled.get, gate.inputs)))
         if level is not None:
             settled[gate.net] = level
+            add(readers.logic_on_row(row))
     return settled

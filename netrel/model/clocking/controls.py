@@ -9,10 +9,11 @@ from weakref import WeakKeyDictionary
 from netrel.model.clocking.networks import ClockDoubt, ClockPins, trace_clocks
 from netrel.model.clocking.resets import ASYNCHRONOUS, ResetPin, asynchronous_pins, find_resets
 from netrel.model.logic.cell import Cell, Storage
-from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop
+from netrel.model.logic.gate import STORING, cell_of_flip_flop
 from netrel.model.netlists.design import BlackBox, KnownReset
-from netrel.model.netlists.netlist import Netlist, design_of
-from netrel.model.netlists.structure import buffer_chain, cone_of
+from netrel.model.netlists.fanout import Cone
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, flip_flop_rows
+from netrel.model.netlists.structure import buffer_chain, flip_flops_with_cells
 
 
 @dataclass(frozen=True)
@@ -80,11 +81,20 @@ class _PinUses:
             elif box.signals:
                 self.data += nets
 
-    def add_flip_flop(self, gate: Gate) -> None:
-        nets = gate.inputs
-        pins = _pins_by_use(*cell_of_flip_flop(gate), len(nets))
-        self.clocks_of[gate.net] = [nets[pin] for pin in pins.clocks]
-        self.clocks += self.clocks_of[gate.net]
+    def add_flip_flops(self, netlist: Netlist) -> None:
+        arrays = arrays_of(netlist)
+        pins_of_form = {
+            position: _pins_by_use(*cell_of_flip_flop(form), len(form.inputs))
+            for position, form in enumerate(arrays.forms)
+            if form.type in STORING
+        }
+        for row in flip_flop_rows(netlist):
+            self._add_flip_flop(arrays.nets[row], arrays.inputs_of(row), pins_of_form[arrays.form_of[row]])
+
+    def _add_flip_flop(self, net: str, nets: Sequence[str], pins: "_PinsByUse") -> None:
+        clocks = [nets[pin] for pin in pins.clocks]
+        self.clocks_of[net] = clocks
+        self.clocks += clocks
         for pin in pins.forcing:
             self.forcing.append(nets[pin])
         for pin, active, is_asynchronous in pins.resets:
@@ -120,10 +130,11 @@ def _trace(netlist: Netlist) -> Controls:
     uses = _PinUses()
     for box in design_of(netlist).boxes:
         uses.add_box(box)
-    for net in netlist.flip_flops:
-        uses.add_flip_flop(gates[net])
     if not (uses.clocks or netlist.flip_flops or design_of(netlist).named_clocks):
         return Controls()
+    # Data pins matter only beside a clock or a reset, and a plain flip-flop has a pin for neither.
+    if uses.clocks or design_of(netlist).named_clocks or flip_flops_with_cells(netlist):
+        uses.add_flip_flops(netlist)
 
     networks = trace_clocks(netlist, ClockPins(uses.clocks, uses.clocks_of, uses.data))
     untouched = set(networks.elements)
@@ -131,10 +142,10 @@ def _trace(netlist: Netlist) -> Controls:
     for net in set(uses.forcing):
         chain, _ = buffer_chain(gates, net)
         untouched.update(buffer for buffer in chain if buffer in gates)
-    carrying_data = cone_of(gates, [*netlist.outputs, *uses.data, *enables]) if uses.resets or untouched else set()
-    resets = find_resets(netlist, list(uses.resets), carrying_data)
+    data_ends = [*netlist.outputs, *uses.data, *enables] if uses.resets or untouched else []
+    resets = find_resets(netlist, list(uses.resets), Cone(netlist, data_ends))
     untouched |= resets.tree
-    carrying_data |= cone_of(gates, [pin.net for pin in uses.resets if not pin.asynchronous])
+    carrying_data = Cone(netlist, [*data_ends, *(pin.net for pin in uses.resets if not pin.asynchronous)])
 
     inputs = set(netlist.inputs)
     gated = []
@@ -144,7 +155,7 @@ def _trace(netlist: Netlist) -> Controls:
     levels = {reset: reset.active for reset in resets.known if reset.active is not None}
     return Controls(
         untouched=frozenset(untouched),
-        outside=frozenset(net for net in untouched - carrying_data if gates[net].type not in STORING),
+        outside=frozenset(net for net in untouched if net not in carrying_data and gates[net].type not in STORING),
         enables=enables,
         resets={reset.net: active for reset, active in levels.items() if reset.net in inputs},
         asynchronous={reset.net: active for reset, active in levels.items() if reset.role == ASYNCHRONOUS},

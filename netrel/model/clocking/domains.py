@@ -4,8 +4,9 @@ from collections.abc import Iterable
 from weakref import WeakKeyDictionary
 
 from netrel.model.clocking.controls import find_controls
-from netrel.model.clocking.pin_roles import nets_on, pin_roles
+from netrel.model.clocking.pin_roles import pin_roles
 from netrel.model.netlists.netlist import Netlist, combinational_gates, design_of
+from netrel.model.netlists.structure import flip_flops_with_cells
 from netrel.model.recording import IMPLICIT_CLOCK
 
 
@@ -23,11 +24,11 @@ class Domains:
 
     def __init__(self, netlist: Netlist) -> None:
         domain_of = find_controls(netlist).source_of_clock
-        self.of_flip_flop: dict[str, str] = {}
-        for net in netlist.flip_flops:
-            gate = netlist.gates[net]
-            clocks = nets_on(gate, pin_roles(gate).clock)
-            self.of_flip_flop[net] = domain_of[clocks[0]] if clocks else IMPLICIT_CLOCK
+        self.of_flip_flop = dict.fromkeys(netlist.flip_flops, IMPLICIT_CLOCK)
+        for gate in flip_flops_with_cells(netlist):
+            clock_pins = pin_roles(gate).clock
+            if clock_pins:
+                self.of_flip_flop[gate.net] = domain_of[gate.inputs[clock_pins[0]]]
 
         self.of_box: dict[str, str] = {}
         used = dict.fromkeys(self.of_flip_flop.values())

@@ -5,7 +5,7 @@ so all else that the gate reads is an enable. A multiplexer can shut that clock 
 then a clock too. Where no signal is known to be a clock, an AND of two inputs says nothing about which is which.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from typing import NamedTuple
 
 from netrel.model.clocking.constants import level_of
@@ -37,7 +37,9 @@ def is_plain_logic(gate: Gate | None) -> bool:
     return gate is not None and gate.type not in STORING and gate.type is not GateType.VOTER
 
 
-def logic_before(gates: Mapping[str, Gate], net: str, clocks: Collection[str], rank: Mapping[str, int]) -> ClockLogic:
+def logic_before(
+    gates: Mapping[str, Gate], net: str, clocks: Collection[str], rank: Callable[[str], int]
+) -> ClockLogic:
     """Follow a net back to inputs, flip-flops and other `clocks`. `rank` gives each gate's place in signal order."""
     logic = [gates[net]]
     sources = []
@@ -51,7 +53,7 @@ def logic_before(gates: Mapping[str, Gate], net: str, clocks: Collection[str], r
                 logic.append(gates[pin])
             else:
                 sources.append(pin)
-    return ClockLogic(sorted(logic, key=lambda gate: rank[gate.net]), sources)
+    return ClockLogic(sorted(logic, key=lambda gate: rank(gate.net)), sources)
 
 
 def reached_from(nets: Iterable[str], gates: Iterable[Gate]) -> set[str]:

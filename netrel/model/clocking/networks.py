@@ -17,7 +17,8 @@ from netrel.model.logic.function import pins_read
 from netrel.model.logic.gate import function_of
 from netrel.model.logic.gate_type import GateType
 from netrel.model.netlists.clock_gates import clock_gates
-from netrel.model.netlists.netlist import Netlist, combinational_gates, design_of
+from netrel.model.netlists.fanout import Cone, logic_fed_by, signal_ranks
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
 from netrel.model.netlists.structure import buffer_chain, cone_of
 
 
@@ -79,10 +80,10 @@ class _Tracer:
         self._root_of = {net: buffer_chain(self._gates, net)[0][-1] for net in starts}
         self._roots = dict.fromkeys(self._root_of.values())
 
-        # Nearly every root is a clock input behind buffers and gates, which one pass over the netlist settles.
+        # Nearly every root is a clock input behind buffers and gates.
         primary = [root for root in self._roots if root not in self._gates]
-        self._carrying = reached_from(primary, combinational_gates(netlist))
-        carrying_gates = [gate for gate in combinational_gates(netlist) if gate.net in self._carrying]
+        carrying_gates = logic_fed_by(netlist, primary)
+        self._carrying = {*primary, *(gate.net for gate in carrying_gates)}
         self._only_gated = stopped_by(primary, carrying_gates)
 
         self._elements: set[str] = set()
@@ -120,9 +121,8 @@ class _Tracer:
             self._enables |= dict.fromkeys(pin for pin in read if pin not in clocks)
             pending += clocks
 
-    @cached_property
-    def _rank(self) -> dict[str, int]:
-        return {gate.net: rank for rank, gate in enumerate(combinational_gates(self._netlist))}
+    def _rank(self, net: str) -> int:
+        return signal_ranks(self._netlist)[arrays_of(self._netlist).row_of[net]]
 
     def _carrying_before(self, root: str) -> set[str]:
         """The nets that are taken to carry a clock in the logic before a root that is more than a gated input."""
@@ -145,8 +145,8 @@ class _Tracer:
         return any(self._root_of[clock] == root for clock in self._pins.clocks_of.get(net, ()))
 
     @cached_property
-    def _carrying_data(self) -> set[str]:
-        return cone_of(self._gates, self._pins.data)
+    def _carrying_data(self) -> Cone:
+        return Cone(self._netlist, self._pins.data)
 
     def _likeliest_clocks(self, logic: ClockLogic, candidates: list[str]) -> list[str]:
         """Note the doubt, and choose the candidates that the figures take as clocks. The rest count as enables.
@@ -191,19 +191,19 @@ class _Tracer:
             return
         carrying_gates = {net: self._gates[net] for net in self._carrying if net in self._gates}
         sources = [net for net in cone_of(carrying_gates, edge_clocks) if net in self._roots]
-        carrying_edges = reached_from(sources, combinational_gates(self._netlist))
+        carrying_edges = {*sources, *(gate.net for gate in logic_fed_by(self._netlist, sources))}
         paths = cone_of(carrying_gates, forwarded) & carrying_edges
         self._elements.update(paths.intersection(carrying_gates))
 
     def _domains(self) -> dict[str, str]:
         """A gate stays in the domain of its clock. Where clocks of different domains meet, a new one starts."""
         source_of: dict[str, str] = {}
-        for gate in combinational_gates(self._netlist):
-            if gate.net in self._doubts:
-                source_of[gate.net] = self._doubts[gate.net].guess or gate.net
-            elif gate.net in self._clock_inputs:
-                sources = {source_of.get(pin, pin) for pin in self._clock_inputs[gate.net]}
-                source_of[gate.net] = sources.pop() if len(sources) == 1 else gate.net
+        for net in sorted({*self._doubts, *self._clock_inputs}, key=self._rank):
+            if net in self._doubts:
+                source_of[net] = self._doubts[net].guess or net
+            else:
+                sources = {source_of.get(pin, pin) for pin in self._clock_inputs[net]}
+                source_of[net] = sources.pop() if len(sources) == 1 else net
 
         gated_clock_of = {
             gate.output: gate.clock for gate in clock_gates(self._netlist) if gate.latch is None

@@ -5,7 +5,7 @@ they first note what was found, in `Design.resets`, and such a note stands in pl
 """
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Container, Mapping, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -14,7 +14,8 @@ from netrel.model.logic.cell import Storage
 from netrel.model.logic.function import literal_of, pins_read, truth_table
 from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop, function_of
 from netrel.model.netlists.design import KnownReset
-from netrel.model.netlists.netlist import Netlist, design_of, sources_of
+from netrel.model.netlists.fanout import Cone
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, sources_of
 from netrel.model.netlists.structure import buffer_chain, cone_of, stored_bits
 
 ASYNCHRONOUS, SYNCHRONOUS, LOOSE = "asynchronous", "synchronous", "loose"
@@ -67,14 +68,14 @@ def asynchronous_pins(storage: Storage, count: int) -> Mapping[int, int]:
     return {pin: 1 - level for pin, level in at_rest[0].items()}
 
 
-def find_resets(netlist: Netlist, pins: Sequence[ResetPin], in_use: set[str]) -> Resets:
+def find_resets(netlist: Netlist, pins: Sequence[ResetPin], in_use: Container[str]) -> Resets:
     """Trace the reset pins back to their sources. `in_use` are the nets that carry data."""
     known = design_of(netlist).resets
     if not known:
         known = _held_resets(netlist, pins, in_use)
         held = {reset.net for reset in known}
         known += tuple(KnownReset(net, LOOSE) for net in _synchronous_sources(netlist, pins, in_use) if net not in held)
-    forced = [gate for gate in map(netlist.gates.__getitem__, netlist.flip_flops) if _can_be_forced(gate)]
+    forced = arrays_of(netlist).gates_where(lambda form: form.type in STORING and _can_be_forced(form))
     if not forced:
         return Resets(known, {}, set())
 
@@ -112,7 +113,7 @@ def _nets_that_may_force(flip_flops: Sequence[Gate], settled: Mapping[str, int])
     return nets
 
 
-def _held_resets(netlist: Netlist, pins: Sequence[ResetPin], in_use: set[str]) -> tuple[KnownReset, ...]:
+def _held_resets(netlist: Netlist, pins: Sequence[ResetPin], in_use: Container[str]) -> tuple[KnownReset, ...]:
     """The sources that always reset at one level, and that can be held at the other without hiding any data."""
     if not pins:
         return ()
@@ -153,13 +154,13 @@ def _held_resets(netlist: Netlist, pins: Sequence[ResetPin], in_use: set[str]) -
     return tuple(held)
 
 
-def _synchronous_sources(netlist: Netlist, pins: Sequence[ResetPin], in_use: set[str]) -> list[str]:
+def _synchronous_sources(netlist: Netlist, pins: Sequence[ResetPin], in_use: Container[str]) -> list[str]:
     """The inputs that reset at the clock's edge, also through gates, and the flip-flops that do nothing else."""
     reset_pins = [pin for pin in pins if not pin.asynchronous]
     sources: set[str] = set()
     for pin in reset_pins:
         sources.update(_sources(netlist.gates, pin, set(), {})[0])
-    cone = cone_of(netlist.gates, [pin.net for pin in reset_pins])
+    cone = Cone(netlist, [pin.net for pin in reset_pins])
     # Synthesis leaves a reset as plain logic. A name then suggests which input it is, and its effect confirms that.
     suggested = [net for net in sources_of(netlist) if net not in sources and _NAMED_AS_RESET.search(net)]
     sources.update(net for net in suggested[:_MAX_SUGGESTED] if net in cone or _decides_a_state(netlist, net))
@@ -180,7 +181,7 @@ def _decides_a_state(netlist: Netlist, net: str) -> bool:
 
 
 def _sources(
-    gates: Mapping[str, Gate], pin: ResetPin, in_use: set[str], idle_levels: Mapping[str, int]
+    gates: Mapping[str, Gate], pin: ResetPin, in_use: Container[str], idle_levels: Mapping[str, int]
 ) -> tuple[dict[str, int], set[str]]:
     """Follow a reset back through gates that any one pin activates. Gives each source's active level, and the gates."""
     sources: dict[str, int] = {}

@@ -5,8 +5,9 @@ leaves a chain single or copies it whole. A chain starts at a flip-flop that tak
 ASYNC_REG, or releases a reset. It goes on for as long as each stage feeds only one other on the same clock.
 """
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 from weakref import WeakKeyDictionary
 
 from netrel.model.clocking.constants import level_of, settled_nets
@@ -14,11 +15,11 @@ from netrel.model.clocking.controls import find_controls
 from netrel.model.clocking.domains import find_domains
 from netrel.model.clocking.pin_roles import nets_on, pin_roles
 from netrel.model.clocking.stages import Link, Stages
-from netrel.model.logic.gate import Gate, cell_of_flip_flop
+from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop
 from netrel.model.logic.gate_type import GateType
 from netrel.model.netlists.attributes import ASYNC_REG
 from netrel.model.netlists.marks import is_marked
-from netrel.model.netlists.netlist import Netlist, design_of, instances_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, flip_flop_rows, instances_of
 from netrel.model.netlists.structure import buffer_chain, stored_bits
 
 _MAX_RESETS_TRIED = 8  # chains behind inputs that are tried as a synchronous reset, each in two passes over the netlist
@@ -109,8 +110,6 @@ class _Search:
         self._domains = find_domains(netlist)
         bit_of = stored_bits(netlist)
         self._bit_of = bit_of
-        self._bits = [self._gates[net] for net, bit in bit_of.items() if net == bit]
-        self._bits = [gate for gate in self._bits if gate.type is GateType.DFF]
 
         self._marked: set[str] = set()
         if design_of(netlist).attributes:
@@ -122,7 +121,7 @@ class _Search:
         self._resetting = {bit_of[net] for net in resetting if net in bit_of}
 
     def synchronisers(self) -> tuple[Synchroniser, ...]:
-        starts = [gate for gate in self._bits if self._is_asynchronous(gate) or self._releases_reset(gate)]
+        starts = [gate for gate in self._possible_starts() if self._is_asynchronous(gate) or self._releases_reset(gate)]
         behind_inputs = self._chains_behind_inputs()
         if not starts and not behind_inputs:
             return ()
@@ -147,6 +146,20 @@ class _Search:
             found[first] = self._synchroniser(stages, first, links, shared)
             taken.update(found[first].stages)
         return tuple(found[first] for first in chains if first in found)
+
+    @cached_property
+    def _bits(self) -> list[Gate]:
+        return self._bits_among(map(self._gates.__getitem__, self._netlist.flip_flops))
+
+    def _bits_among(self, flip_flops: Iterable[Gate]) -> list[Gate]:
+        return [gate for gate in flip_flops if gate.type is GateType.DFF and self._bit_of[gate.net] == gate.net]
+
+    def _possible_starts(self) -> list[Gate]:
+        """With one clock and no marks, only a flip-flop that has a clear or a preset can start a chain."""
+        if self._marked or len(self._domains.clocks) > 1:
+            return self._bits
+        arrays = arrays_of(self._netlist)
+        return self._bits_among(arrays.gates_where(lambda form: form.type is GateType.DFF and pin_roles(form).forcing))
 
     def _is_asynchronous(self, gate: Gate) -> bool:
         if gate.net in self._marked:
@@ -173,13 +186,26 @@ class _Search:
                     bus_bits.update(nets)
         reading_inputs = []
         feeding = set()
-        for gate in self._bits:
-            for source in self._data_sources(gate):
-                if source in self._bit_of:
-                    feeding.add(self._bit_of[source])
-                elif source not in self._gates and source not in bus_bits:
-                    reading_inputs.append(gate.net)
+        for bit, source in self._stored_sources():
+            if source in self._bit_of:
+                feeding.add(self._bit_of[source])
+            elif source not in self._gates and source not in bus_bits:
+                reading_inputs.append(bit)
         return [net for net in reading_inputs if net in feeding]
+
+    def _stored_sources(self) -> Iterator[tuple[str, str]]:
+        """Each bit with each of its `_data_sources`, but for those that are gates of several pins, as most are."""
+        arrays = arrays_of(self._netlist)
+        data_pins = [pin_roles(form).data if form.type is GateType.DFF else () for form in arrays.forms]
+        is_wide = [form.type not in STORING and len(form.inputs) > 1 for form in arrays.forms]
+        for row in flip_flop_rows(self._netlist):
+            for pin in data_pins[arrays.form_of[row]]:
+                driver = arrays.pins[arrays.first_pin[row] + pin]
+                if driver < arrays.gate_count and is_wide[arrays.form_of[driver]]:
+                    continue
+                bit = arrays.nets[row]
+                if self._bit_of[bit] == bit:
+                    yield bit, buffer_chain(self._gates, arrays.nets[driver])[0][-1]
 
     def _overrides_most_bits(self, stages: Stages, first: str, links: Sequence[Link]) -> bool:
         """Whether one level of the last stage fixes the next value of most other flip-flops of its domain.

@@ -146,6 +146,10 @@ class GateArrays:
     def pins_of(self, row: int) -> Numbers:
         return self.pins[self.first_pin[row] : self.first_pin[row + 1]]
 
+    def inputs_of(self, row: int) -> list[str]:
+        """The nets on the row's pins."""
+        return list(map(self.nets.__getitem__, self.pins[self.first_pin[row] : self.first_pin[row + 1]]))
+
     def per_gate(self, value_of: Callable[[Gate], Value]) -> Iterator[Value]:
         """For each gate, what a function gives for its form."""
         values = list(map(value_of, self.forms))
@@ -177,10 +181,9 @@ class GateArrays:
             return self._all_gates[row]
         gate = self._made.get(row)
         if gate is None:
-            nets = self.nets
-            inputs = tuple([nets[pin] for pin in self.pins[self.first_pin[row] : self.first_pin[row + 1]]])
             instance = self.instances[row] if self.instances else None
-            gate = rewired(self.forms[self.form_of[row]], nets[row], inputs, instance, self.lines[row])
+            form = self.forms[self.form_of[row]]
+            gate = rewired(form, self.nets[row], tuple(self.inputs_of(row)), instance, self.lines[row])
             self._made[row] = gate
         return gate
 

@@ -12,7 +12,7 @@ from netrel.model.errors import InputError
 from netrel.model.logic.gate import GATE_AREA, STORING, VOTER, VOTER_AREA, Gate, is_mapped
 from netrel.model.logic.mapping import unit_area
 from netrel.model.netlists import expressions, graphs
-from netrel.model.netlists.arrays import GateArrays, Numbers
+from netrel.model.netlists.arrays import GateArrays, Numbers, numbers
 from netrel.model.netlists.checking import Checker
 from netrel.model.netlists.design import Design
 from netrel.model.probability import StuckAt, check_probability
@@ -64,11 +64,11 @@ class Netlist(HasSource, Displayed):
         checker = Checker(self.inputs, self.outputs, self._arrays, self._design, source_of(self))
         checker.check_gates()
         self.gates: Mapping[str, Gate] = MappingProxyType(self._arrays.by_net())
-        flip_flop_rows = self._arrays.rows_where(lambda form: form.type in STORING)
-        self.flip_flops = tuple(map(self._arrays.nets.__getitem__, flip_flop_rows))
+        storing_rows = self._arrays.rows_where(lambda form: form.type in STORING)
+        self.flip_flops = tuple(map(self._arrays.nets.__getitem__, storing_rows))
         self.voters = tuple(self._arrays.nets_where(lambda form: form.type == VOTER))
         self._check_input_probabilities()
-        self._order = checker.signal_order(flip_flop_rows)
+        self._order = checker.signal_order(storing_rows)
         self._own_warnings = checker.undriven_warnings(self._order)
         self._reads_undriven_nets = bool(checker.undriven)
         self._views: dict[object, Any] = {}
@@ -111,17 +111,7 @@ class Netlist(HasSource, Displayed):
     @cached_property
     def depth(self) -> int:
         """The most elements on a path between ports or flip-flops. A voter counts as one."""
-        arrays = self._arrays
-        first_pin, pins = arrays.first_pin, arrays.pins
-        levels = [0] * len(arrays.nets)
-        own_levels = list(arrays.per_gate(lambda form: 0 if form.free else 1))
-        for row in self._order[len(self.flip_flops) :]:
-            deepest_input = 0
-            for pin in pins[first_pin[row] : first_pin[row + 1]]:
-                if levels[pin] > deepest_input:  # twice as quick as max()
-                    deepest_input = levels[pin]
-            levels[row] = deepest_input + own_levels[row]
-        return max(levels, default=0)
+        return depth_by(self, add_levels)
 
     @cached_property
     def graph(self) -> "nx.DiGraph":
@@ -215,6 +205,11 @@ def rows_in_signal_order(netlist: Netlist) -> Numbers:
     return netlist._order
 
 
+def flip_flop_rows(netlist: Netlist) -> Numbers:
+    """The rows of `Netlist.flip_flops`."""
+    return netlist._order[: len(netlist.flip_flops)]
+
+
 @computed_once
 def in_signal_order(netlist: Netlist) -> tuple[Gate, ...]:
     """The flip-flops, then every other gate after the gates that feed it."""
@@ -224,6 +219,30 @@ def in_signal_order(netlist: Netlist) -> tuple[Gate, ...]:
 def combinational_gates(netlist: Netlist) -> tuple[Gate, ...]:
     """Every gate but the flip-flops, each after the gates that feed it."""
     return in_signal_order(netlist)[len(netlist.flip_flops) :]
+
+
+def depth_by(netlist: Netlist, loop: Callable[[Numbers, Numbers, Numbers, Numbers], int]) -> int:
+    """The depth, by `add_levels` or by a compiled form of it."""
+    arrays = netlist._arrays
+    levels = numbers([1]) * arrays.gate_count + numbers([0]) * (len(arrays.nets) - arrays.gate_count)
+    for row in chain(flip_flop_rows(netlist), arrays.rows_where(lambda form: form.free)):
+        levels[row] = 0
+    return loop(arrays.first_pin, arrays.pins, netlist._order[len(netlist.flip_flops) :], levels)
+
+
+def add_levels(first_pin: Numbers, pins: Numbers, order: Numbers, levels: Numbers) -> int:
+    """Add to the level of each row, in signal order, the highest among those that it reads. Returns the highest."""
+    highest = 0
+    for row in order:
+        highest_input = 0
+        for pin in range(first_pin[row], first_pin[row + 1]):
+            level = levels[pins[pin]]
+            if level > highest_input:  # twice as quick as max()
+                highest_input = level
+        levels[row] += highest_input
+        if levels[row] > highest:
+            highest = levels[row]
+    return highest
 
 
 def file_of(netlist: Netlist) -> str | None:
@@ -247,12 +266,13 @@ def sources_of(netlist: Netlist) -> list[str]:
 
 def nets_of(netlist: Netlist) -> Iterator[str]:
     """Every net once, undriven ones too."""
+    arrays = netlist._arrays
     sources = dict.fromkeys(sources_of(netlist))
     read: Iterable[str] = netlist._design.box_inputs
     if netlist._reads_undriven_nets:
-        read = chain(read, map(netlist._arrays.nets.__getitem__, netlist._arrays.pins))
+        read = chain(read, [arrays.nets[row] for row in arrays.pins if row >= arrays.gate_count])
     undriven = dict.fromkeys(net for net in read if net not in netlist.gates and net not in sources)
-    return chain(sources, netlist.gates, undriven)
+    return chain(sources, arrays.gate_nets(), undriven)
 
 
 def names_in_use(netlist: Netlist) -> list[str]:

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from netrel.model.logic.function import literal_of
 from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop, function_of
 from netrel.model.logic.gate_type import GateType
-from netrel.model.netlists.netlist import Netlist, computed_once, design_of, instances_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, computed_once, design_of, instances_of
 from netrel.model.redundancy import ALARM, DUPLICATION, copy_origins, kind_of_copy
 
 
@@ -87,7 +87,12 @@ def is_internal(gate: Gate) -> bool:
 
 def internal_nets(netlist: Netlist) -> set[str]:
     """The nets inside library cells. Each copy of such a cell reads its own, and they take no voter or comparator."""
-    return {net for net in netlist.flip_flops if is_internal(netlist.gates[net])}
+    return set(arrays_of(netlist).nets_where(lambda form: form.type in STORING and is_internal(form)))
+
+
+def flip_flops_with_cells(netlist: Netlist) -> list[Gate]:
+    """All flip-flops and latches but the plain ones, which have only a data pin and run on the implicit clock."""
+    return arrays_of(netlist).gates_where(lambda form: form.cell and form.type in STORING)
 
 
 def count_flip_flops(netlist: Netlist) -> int:
@@ -95,6 +100,7 @@ def count_flip_flops(netlist: Netlist) -> int:
     return len(set(stored_bits(netlist).values()))
 
 
+@computed_once
 def origins_of(netlist: Netlist) -> dict[str, str]:
     """Map each copy that hardening made to the name of the gate that it copies."""
     inputs = set(netlist.inputs)
@@ -109,7 +115,8 @@ def origins_of(netlist: Netlist) -> dict[str, str]:
             return ALARM in netlist.outputs
         return gate.type is GateType.VOTER or gate.free
 
-    return {copy: origin for copy, origin in origins.items() if was_replaced(origin)}
+    replaced = set(filter(was_replaced, set(origins.values())))
+    return {copy: origin for copy, origin in origins.items() if origin in replaced}
 
 
 def has_alarm(netlist: Netlist) -> bool:

@@ -3,8 +3,9 @@
 from collections.abc import Mapping
 from dataclasses import asdict
 
+from netrel.gates.depth import depth_of
 from netrel.gates.redundancy.hardening import Hardening
-from netrel.model.netlists.netlist import Netlist, design_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
 from netrel.model.redundancy import DUPLICATION
 from netrel.views.gates import (
     clock_words,
@@ -31,7 +32,7 @@ def hardening_record(hardening: Hardening) -> Record:
         "method": hardening.method,
         **outcome_record(hardening),
         "bound_model": hardening.bound_model,
-        "depth": {"before": before.netlist.depth, "after": after.netlist.depth},
+        "depth": {"before": depth_of(before.netlist), "after": depth_of(after.netlist)},
         **timing_records.hardening_keys(before.netlist, after.netlist),
         **fpga_resources.hardening_keys(hardening),
         **box_keys(hardening),
@@ -66,6 +67,8 @@ def _detection_keys(hardening: Hardening) -> Record:
 
 def voter_records(netlist: Netlist, voter_parts: Mapping[str, list[str]]) -> list[Record]:
     """`voter_parts` names the gates that spell out each voter in the written file."""
+    arrays = arrays_of(netlist)
     return [
-        {"net": net, "gates": gates, "inputs": list(netlist.gates[net].inputs)} for net, gates in voter_parts.items()
+        {"net": net, "gates": gates, "inputs": arrays.inputs_of(arrays.row_of[net])}
+        for net, gates in voter_parts.items()
     ]

@@ -1,6 +1,7 @@
 """The report on a hardening of gates, for the terminal and the page alike."""
 
 from netrel.gates.analysis.result import Analysis
+from netrel.gates.depth import depth_of
 from netrel.gates.redundancy.hardening import Hardening
 from netrel.model.errors import counted
 from netrel.model.netlists.structure import stored_bits
@@ -89,7 +90,7 @@ def _cost_facts(hardening: Hardening) -> list[Fact]:
     if hardening.target_met and area.added_lower_bound is not None:
         bound = area_text(area.added_lower_bound)
         facts.append(Fact("Lower bound", f"+ {bound}, in the model: {hardening.bound_model}"))
-    facts.append(Fact("Depth", f"{original.depth:,} elements before, {hardened.depth:,} after"))
+    facts.append(Fact("Depth", f"{depth_of(original):,} elements before, {depth_of(hardened):,} after"))
     facts += timing_words.hardening_facts(original, hardened)
     facts += fpga_resources.hardening_facts(hardening)
     facts += box_facts(hardening)

@@ -3,6 +3,7 @@
 from dataclasses import asdict
 
 from netrel.gates.analysis.result import Activity, Analysis, Element, FollowedElement, VoterGate
+from netrel.gates.depth import depth_of
 from netrel.model.netlists.netlist import design_of
 from netrel.model.verdict import Verification
 from netrel.views.gates import (
@@ -61,7 +62,7 @@ def analysis_record(analysis: Analysis) -> Record:
         "seed": analysis.seed,
         "error": error_record(analysis.error),
         "rate": asdict(analysis.rate) if analysis.rate else None,
-        "depth": analysis.netlist.depth,
+        "depth": depth_of(analysis.netlist),
         **timing_records.analysis_keys(analysis.netlist),
         **fpga_resources.analysis_keys(analysis.netlist),
         "real_voters": analysis.real_voters,

@@ -23,7 +23,7 @@ from netrel.model.logic.gate_type import GateType
 from netrel.model.logic.mapping import area_of, gates_of, unit_area
 from netrel.model.names import NamePool
 from netrel.model.netlists.netlist import Netlist
-from netrel.model.netlists.structure import is_internal, outputs_by_bit
+from netrel.model.netlists.structure import flip_flops_with_cells, is_internal, outputs_by_bit
 from netrel.model.netlists.tied import tied_level
 from netrel.model.redundancy import HOLD_SUFFIX
 
@@ -92,8 +92,8 @@ def refreshable_flip_flops(netlist: Netlist) -> tuple[str, ...]:
     if netlist not in _refreshable:
         gates = netlist.gates
         no_room = synchroniser_nets(netlist) | routes_of(netlist).readers
-        reachable = [net for net in netlist.flip_flops if net not in no_room and not is_internal(gates[net])]
-        _refreshable[netlist] = tuple(net for net in reachable if holds(gates[net], gates))
+        reachable = [gate for gate in flip_flops_with_cells(netlist) if gate.net not in no_room]
+        _refreshable[netlist] = tuple(gate.net for gate in reachable if not is_internal(gate) and holds(gate, gates))
     return _refreshable[netlist]
 
 

@@ -15,7 +15,7 @@ from netrel.gates.redundancy.triplication.holding import refreshable_flip_flops
 from netrel.gates.redundancy.triplication.style import VOTE_AFTER_ALL, Style
 from netrel.model.clocking.synchronisers import inner_synchroniser_nets, synchroniser_nets
 from netrel.model.fpga.routes import dedicated_nets
-from netrel.model.netlists.netlist import Netlist, design_of, instances_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, instances_of
 from netrel.model.netlists.structure import internal_nets
 
 # The flip-flops of one tangle of loops may have paths between most pairs of them. Beyond so many pairs, which take
@@ -64,10 +64,8 @@ def _spare_outputs(netlist: Netlist) -> set[str]:
 
 
 def _nets_with_readers(netlist: Netlist) -> set[str]:
-    read = {*netlist.outputs, *design_of(netlist).box_inputs}
-    for gate in netlist.gates.values():
-        read.update(gate.inputs)
-    return read
+    arrays = arrays_of(netlist)
+    return {*netlist.outputs, *design_of(netlist).box_inputs, *map(arrays.nets.__getitem__, arrays.pins)}
 
 
 def _memory_outputs(netlist: Netlist) -> set[str]:

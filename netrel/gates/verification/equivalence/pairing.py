@@ -12,9 +12,9 @@ from typing import NamedTuple
 from netrel.gates.verification.equivalence.boxes import parameters_of
 from netrel.gates.verification.transition_system import TransitionSystem
 from netrel.model.logic.gate_type import GateType
-from netrel.model.netlists.netlist import aliases_of
+from netrel.model.netlists.netlist import aliases_of, arrays_of
 from netrel.model.netlists.structure import port_aliases
-from netrel.model.redundancy import uncopied
+from netrel.model.redundancy import stem_of
 
 
 class BitClass(NamedTuple):
@@ -64,27 +64,26 @@ def by_name(machines: tuple[TransitionSystem, TransitionSystem], lenient: bool =
     choose its value, unless the pairing is `lenient`.
     """
     first, second = machines
-    first_clues = _clues(first)
-    names = [{bit: clues[0] for bit, clues in first_clues.items()}, {}]
-    known: dict[str, str] = {}
-    for rank in range(max(map(len, first_clues.values()), default=0)):
-        for clues in first_clues.values():
-            if rank < len(clues):
-                known.setdefault(clues[rank], clues[0])
-    for bit, clues in _clues(second).items():
-        names[1][bit] = _known_name(clues, known)
+    names = [_likeliest_names(first), _likeliest_names(second)]
+    if not set(names[0].values()).issuperset(names[1].values()):
+        known = _names_by_clue(first)
+        for bit, clues in _clues(second).items():
+            names[1][bit] = _known_name(clues, known)
 
     @cache
     def usual_starts(side: int) -> dict[str, int | None]:
         return _usual_starts(machines[side], names[side])
 
+    class_of = cache(BitClass)  # so that the copies share one object
     classes: tuple[dict[str, BitClass], dict[str, BitClass]] = ({}, {})
     for side, machine in enumerate(machines):
-        for bit, gate in machine.bits.items():
-            name, start = names[side][bit], gate.init
+        arrays = arrays_of(machine.netlist)
+        kinds = [(form.init, form.type is GateType.LATCH) for form in arrays.forms]
+        for (bit, row), name in zip(machine.bit_rows.items(), names[side].values(), strict=True):
+            start, is_latch = kinds[arrays.form_of[row]]
             if start is None and (side == 0 or lenient):
                 start = usual_starts(1 - side).get(name)
-            classes[side][bit] = BitClass(name, start, gate.type is GateType.LATCH)
+            classes[side][bit] = class_of(name, start, is_latch)
     return Pairing(classes, ({box: box for box in first.boxes}, {box: box for box in second.boxes}))
 
 
@@ -153,36 +152,54 @@ def one_to_one(labels: tuple[dict[str, str], dict[str, str]]) -> tuple[dict[str,
     return {instance: instance for instance in first}, paired
 
 
-def _stem(name: str) -> str:
-    """The name before any number of hardenings."""
-    while (origin := uncopied(name)) != name:
-        name = origin
-    return name
+def _likeliest_names(machine: TransitionSystem) -> dict[str, str]:
+    """What each bit is most likely to be called in another netlist."""
+    stems = dict(zip(machine.bit_rows, map(stem_of, machine.bit_rows), strict=True))
+    return stems | {bit: stem_of(voter) for bit, voter in _voters_of_renamed_copies(machine, stems)}
 
 
 def _clues(machine: TransitionSystem) -> dict[str, list[str]]:
-    """What each bit might be called in another netlist, the likeliest first."""
+    """All that each bit might be called in another netlist, the likeliest first."""
     netlist = machine.netlist
-    stems = {bit: _stem(bit) for bit in machine.bits}
+    stems = {bit: stem_of(bit) for bit in machine.bits}
     clues = {bit: [stem] for bit, stem in stems.items()}
-    for voter in netlist.voters:
-        pins = netlist.gates[voter].inputs
-        pin_stems = set(map(stems.get, pins))
-        if len(pin_stems) > 1 and None not in pin_stems:
-            for pin in pins:  # renamed copies go by their voter
-                clues[pin].insert(0, _stem(voter))
+    for bit, voter in _voters_of_renamed_copies(machine, stems):
+        clues[bit].insert(0, stem_of(voter))
     for alias, net in (port_aliases(netlist) | dict(aliases_of(netlist))).items():
         if net in clues:
-            clues[net].append(_stem(alias))
+            clues[net].append(stem_of(alias))
     for bit, gate in machine.bits.items():
         if gate.instance:
-            clues[bit].append(f"\0instance {_stem(gate.instance)}")
+            clues[bit].append(f"\0instance {stem_of(gate.instance)}")
     return clues
+
+
+def _names_by_clue(machine: TransitionSystem) -> dict[str, str]:
+    """The likeliest name of the bit to which each clue leads. Of two bits, the one for which it is likelier has it."""
+    all_clues = _clues(machine).values()
+    known: dict[str, str] = {}
+    for rank in range(max(map(len, all_clues), default=0)):
+        for clues in all_clues:
+            if rank < len(clues):
+                known.setdefault(clues[rank], clues[0])
+    return known
+
+
+def _voters_of_renamed_copies(machine: TransitionSystem, stems: Mapping[str, str]) -> Iterator[tuple[str, str]]:
+    """Each bit that a voter reads beside others that are not named as copies of the same, with that voter."""
+    arrays = arrays_of(machine.netlist)
+    stem_of_row = dict(zip(machine.bit_rows.values(), stems.values(), strict=True))
+    for voter in arrays.rows_where(lambda form: form.type is GateType.VOTER):
+        pin_stems = set(map(stem_of_row.get, arrays.pins_of(voter)))
+        if len(pin_stems) > 1 and None not in pin_stems:
+            for bit in arrays.inputs_of(voter):
+                yield bit, arrays.nets[voter]
 
 
 def _usual_starts(machine: TransitionSystem, names: Mapping[str, str]) -> dict[str, int | None]:
     """The most common initial value among the bits of each name."""
     starts_of: dict[str, list[int | None]] = {}
-    for bit, gate in machine.bits.items():
-        starts_of.setdefault(names[bit], []).append(gate.init)
+    arrays = arrays_of(machine.netlist)
+    for bit, row in machine.bit_rows.items():
+        starts_of.setdefault(names[bit], []).append(arrays.forms[arrays.form_of[row]].init)
     return {name: max(dict.fromkeys(starts), key=starts.count) for name, starts in starts_of.items()}

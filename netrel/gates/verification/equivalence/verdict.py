@@ -227,9 +227,11 @@ def _taken_to_start_alike(frames: Frames) -> list[str]:
         return []
     observed = [net for net in (*second.netlist.outputs, *second.box_reads.values()) if net != TRIPLICATION.flag_output]
     unvoted = [net for net in observed if net in copies]
-    for net in second.feeding(observed):
-        gate = second.by_net.get(net)
-        for pin in gate.inputs if gate else ():
-            if pin in copies and not (gate and gate.type is GateType.VOTER and set(gate.inputs) == copies[pin]):
-                unvoted.append(pin)
+    readings = []  # each gate with a copy that it reads, other than as a voter of all three
+    for gate in second.readers_of(copies):
+        voted = set(gate.inputs) if gate.type is GateType.VOTER else None
+        readings += [(gate.net, pin) for pin in gate.inputs if pin in copies and copies[pin] != voted]
+    if readings:
+        in_use = second.feeding(observed)
+        unvoted += [pin for reader, pin in readings if reader in in_use]
     return sorted({origins[classes[bit]] for bit in unvoted})

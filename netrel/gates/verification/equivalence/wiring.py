@@ -58,7 +58,7 @@ class WiredValues:
         """The values of the stored bits, but for those whose bits are all one output of one cell on equal values."""
         bit_rows = []
         for machine, offset in zip(self._machines, self._offsets, strict=True):
-            bit_rows.append(looked_up(arrays_of(machine.netlist).row_of, machine.bits) + offset)
+            bit_rows.append(np.fromiter(machine.bit_rows.values(), np.int32) + offset)
         rows = np.concatenate(bit_rows)
         wirings = np.zeros_like(self._numbers)
         numbering.number_rows(self._rows, rows, self._numbers, wirings, first_variable=1)
