@@ -15,7 +15,7 @@ pattern.
 McCarthy, "Fault simulation for structured VLSI", 1985). The places to stop are like the exit lines of Maamari and
 Rajski ("A method of fault simulation based on stem regions", 1990), but are found while the inversion spreads.
 
-Nearly all the time of a sampled analysis is spent here. The module `plan` puts a circuit into the form that is quickest.
+Nearly all the time of a sampled analysis is spent here. The module `plan` gives the circuit its quickest form.
 """
 
 from typing import Any, NamedTuple
