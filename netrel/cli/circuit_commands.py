@@ -98,8 +98,9 @@ def harden(command: HardenCommand) -> int:
         facts.append(_NOT_WRITTEN)
     elif not command.out:
         facts.append(_NOT_KEPT)
+    written_format = out_format if command.out and result.target_met else None
     job.finish(
-        lambda: presentation.record(result, out_format),
+        lambda: presentation.record(result, written_format),
         lambda: presentation.report(result, [*facts, *job.written], with_curve=command.curve),
     )
     if not result.target_met:

@@ -9,16 +9,14 @@ from typing import TYPE_CHECKING, Any, TypeAlias, TypeVar
 import netrel
 from netrel.api.applicability import Rule, as_warnings, warnings_for
 from netrel.cli import output
-from netrel.cli.process import interrupt_deferred
+from netrel.cli.process import interrupt_deferred, leave_to_the_collector
 from netrel.options.checks import check_options
 from netrel.options.circuits import ReadOptions
 from netrel.options.commands import DEFAULT_DEPTH, Command, DiagramOutput, PageOutput, PlotOutput, SchematicOutput
 from netrel.options.declaration import FileRole, declarations, recast, values_of
-from netrel.views.report import Fact
+from netrel.views.report import Fact, Report
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
-
     from netrel.formats.files import PathLike
     from netrel.views.subjects import Result
 
@@ -122,7 +120,7 @@ class Job:
 
             self.add("Report", self._page, page_of(result, self._inputs, verdicts))
 
-    def finish(self, record: Callable[[], dict[str, Any]], report: Callable[[], "RenderableType"]) -> None:
+    def finish(self, record: Callable[[], dict[str, Any]], report: Callable[[], Report]) -> None:
         """Write the files, and print the JSON `record` or the `report`. Only the one that is printed is made."""
         from netrel.formats.files import write_files
 
@@ -138,6 +136,7 @@ class Job:
         with interrupt_deferred():
             write_files(self._contents)
         output.show(text)
+        leave_to_the_collector(record, report)  # they hold the results
 
 
 def _files(command: Command, *roles: FileRole) -> list[Path]:

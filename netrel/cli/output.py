@@ -6,14 +6,13 @@ import json
 import os
 import sys
 from collections.abc import Iterable, Iterator
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 from netrel.cli.exits import tell
 from netrel.model.errors import NetrelError
 from netrel.model.progress import Advance, Listener, listening
-
-if TYPE_CHECKING:
-    from rich.console import RenderableType
+from netrel.views.plain_text import plain_text
+from netrel.views.report import Report
 
 _UNWRAPPED = 1000  # columns; in a pipe or a file each row stays on one line, so that it can be searched for
 _ESCAPE = "\x1b"  # begins each code for a style
@@ -29,16 +28,26 @@ def json_text(record: dict[str, Any]) -> str:
     return json.dumps(record, allow_nan=False)
 
 
-def report_text(report: "RenderableType") -> str:
+def report_text(report: Report) -> str:
     """The report as text for standard output, with any character that its encoding lacks escaped."""
-    from rich.console import Console
-
-    console = Console(width=None if sys.stdout.isatty() else _UNWRAPPED, highlight=False)
-    with console.capture() as capture:
-        console.print(report)
-    text = "\n".join(line.rstrip() for line in capture.get().splitlines())
+    if sys.stdout.isatty():
+        text = rich_text(report, None)
+    else:
+        text = plain_text(report, _UNWRAPPED) or rich_text(report, _UNWRAPPED)
     encoding = sys.stdout.encoding or "utf-8"
     return text.encode(encoding, "backslashreplace").decode(encoding)
+
+
+def rich_text(report: Report, width: int | None) -> str:
+    """The report as rich lays it out in this many columns, or in those of the terminal."""
+    from rich.console import Console
+
+    from netrel.views import terminal
+
+    console = Console(width=width, highlight=False)
+    with console.capture() as capture:
+        console.print(terminal.render(report))
+    return "\n".join(line.rstrip() for line in capture.get().splitlines())
 
 
 def show(text: str) -> None:

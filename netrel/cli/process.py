@@ -23,21 +23,33 @@ def run() -> int:
     _replace_closed_streams()
     # NumPy's idle threads would otherwise spin for a tenth of a second after it loads, on cores that have other work.
     os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", _BLAS_SPIN)
-    try:
-        with _native_exits_reported(), infrequent_garbage_collection():
-            code = _run_command()
-    except BaseException as error:  # also a library's sys.exit, and a Rust extension's panic
-        code = exits.report_failure(error)
-    _drop_unwritable_output()
-    gc.freeze()  # or Python would search all that is left for cycles as it exits, to free what the system frees anyway
+    with infrequent_garbage_collection():
+        try:
+            with _native_exits_reported():
+                code = _run_command()
+        except BaseException as error:  # also a library's sys.exit, and a Rust extension's panic
+            code = exits.report_failure(error)
+        _drop_unwritable_output()
+        gc.freeze()  # or Python would search all that is left for cycles, to free what the system frees anyway
     return code
+
+
+def leave_to_the_collector(*values: object) -> None:
+    """Keep these values from being freed piece by piece as the command ends, which takes seconds for a large design.
+
+    They are put in a cycle, which only the garbage collector frees, and `run` stops that before the process exits.
+    """
+    cycle: list[object] = [values]
+    cycle.append(cycle)
 
 
 def _run_command() -> int:
     """Run an ordinary command line directly, and leave any other to Typer."""
     from netrel.cli.arguments.direct import read_directly
     from netrel.cli.commands import COMMANDS
+    from netrel.cli.optional_imports import decline_optional_imports
 
+    decline_optional_imports()
     name = sys.argv[1] if len(sys.argv) > 1 else None
     if name in COMMANDS:
         arguments = read_directly(COMMANDS[name].record, sys.argv[2:])

@@ -42,6 +42,8 @@ class Format:
         holds_contacts: Whether a file can hold a contact network.
         keeps: What a written file keeps of a gate netlist.
         own_losses: A function that takes a netlist and returns the warnings that do not follow from `keeps`.
+        network_losses: A function that takes a contact network and returns the warnings for it. Without one, the
+            format keeps the contacts or blocks, and nothing that is stated about the relays.
         voter_parts: A function that takes a netlist and maps each voter to the nets of the gates that are written
             for it. Without one, a voter is written as one element.
         yosys_command: How Yosys reads the format, for advice on files that must be synthesised first.
@@ -55,6 +57,7 @@ class Format:
     holds_contacts: bool = False
     keeps: Keeps = Keeps.NOTHING
     own_losses: str | None = None
+    network_losses: str | None = None
     voter_parts: str | None = None
     yosys_command: str | None = None
 
@@ -74,6 +77,7 @@ FORMATS = (
         writer="nrl.writer:write",
         holds_contacts=True,
         keeps=Keeps.CLOCKS | Keeps.UNKNOWN_INITIAL_VALUES,
+        network_losses="nrl.writer:network_losses",
         voter_parts="nrl.writer:voter_parts",
     ),
     Format(

@@ -1,7 +1,8 @@
 """Keep the LALR tables of a grammar in the cache, since making them takes longer than reading a small netlist.
 
 Lark's own cache is a pickle, which could run any code. This stores the plain data that lark writes into a stand-alone
-parser. The way to load that data is not public, so if it fails, the tables are made afresh.
+parser. `Lark.load` takes that data in place of a file, but its form is not documented. So if loading fails, the tables
+are made afresh.
 """
 
 import contextlib
@@ -22,8 +23,8 @@ def cached_parser(grammar: str, transformer: Transformer[Any, Any]) -> Lark:
 
     with contextlib.suppress(Exception):
         data, memo = cached(["parser", grammar], tables, _with_numbered_keys)
-        parser: Lark = Lark._load_from_dict(data, memo, transformer=transformer)  # type: ignore[no-untyped-call]
-        return parser
+        data["options"] = data["options"] | {"transformer": transformer}
+        return Lark.load({"data": data, "memo": memo})
     return Lark(grammar, parser="lalr", transformer=transformer)
 
 

@@ -15,16 +15,11 @@ from netrel.formats.files import PathLike, extension, extension_in_archive, read
 from netrel.model.errors import InputError
 from netrel.model.logic.cell import Library
 from netrel.model.netlists.netlist import Netlist
-from netrel.model.networks.block_diagram import BlockDiagram
 from netrel.model.networks.network import ContactNetwork, relay_statements
 from netrel.model.source import source_of, with_source
 
 _LIBRARY_EXTENSIONS = ("lib", "genlib")
 _DEFAULT_READING = Reading()
-_BLOCKS_AS_CONTACTS = (
-    ".nrl holds a block diagram only as relay contacts, whose error is NOT the chance that the system fails, and loses "
-    "failing nodes, shared parts and directions; write .csv, .graphml or .gml to keep the diagram"
-)
 
 
 def format_record(path: PathLike, stated: str | None = None) -> Format:
@@ -121,23 +116,18 @@ def refuse_terminals(reading: Reading, file: str) -> None:
 
 def dumps(subject: Netlist | ContactNetwork, format: str) -> bytes:
     """Return the content of a file of this format."""
-    if isinstance(subject, BlockDiagram) and format == "nrl":
-        subject = subject.as_contacts()
     data: bytes = _load(_writer_of(_named(format), type(subject)))(subject)
     return data
 
 
 def losses(subject: Netlist | ContactNetwork, format: str) -> list[str]:
     """Return warnings about what a file of this format will not keep."""
-    if isinstance(subject, BlockDiagram) and format == "nrl":
-        return [_BLOCKS_AS_CONTACTS]
+    record = _named(format)
     if isinstance(subject, ContactNetwork):
-        lost = [] if format == "nrl" else relay_statements(subject)
-        return [f".{format} does not keep {', '.join(lost)}; write .nrl to keep everything"] if lost else []
+        return _network_losses(subject, record)
     from netrel.formats.export.losses import design_losses, element_losses
     from netrel.formats.gates.edif.losses import property_losses
 
-    record = _named(format)
     warnings = design_losses(subject, record)
     if Keeps.PROPERTIES not in record.keeps:
         warnings += property_losses(subject, record.name)
@@ -146,9 +136,25 @@ def losses(subject: Netlist | ContactNetwork, format: str) -> list[str]:
     return warnings + element_losses(subject, record)
 
 
-def voter_parts(netlist: Netlist, format: str) -> dict[str, list[str]]:
-    """For each voter, return the nets of the gates that make it up in a file of this format."""
-    reference = _named(format).voter_parts
+def _network_losses(network: ContactNetwork, format: Format) -> list[str]:
+    if format.network_losses:
+        warnings: list[str] = _load(format.network_losses)(network)
+        return warnings
+    lost = relay_statements(network)
+    return [f".{format.name} does not keep {', '.join(lost)}; write .nrl to keep everything"] if lost else []
+
+
+def voter_parts(netlist: Netlist, format: str | None) -> dict[str, list[str]]:
+    """For each voter, return the nets of the gates that make it up in a file of this format.
+
+    With no format, they are those of netrel's own language. If that cannot hold the netlist, a voter is one gate.
+    """
+    if format is None:
+        from netrel.formats.nrl.writer import can_hold
+
+        reference = _named("nrl").voter_parts if can_hold(netlist) else None
+    else:
+        reference = _named(format).voter_parts
     if reference is None:
         return {net: [net] for net in netlist.voters}
     parts: dict[str, list[str]] = _load(reference)(netlist)

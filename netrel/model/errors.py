@@ -1,6 +1,5 @@
 """The errors that netrel raises on purpose."""
 
-import difflib
 from collections.abc import Iterable, Mapping
 from typing import NamedTuple
 
@@ -56,6 +55,8 @@ def locate(message: str, file: str | None, line: int | None) -> str:
 
 def suggestion(wrong: str, known: Iterable[str]) -> str:
     """Return " (did you mean ...?)" if a known word is close, else nothing."""
+    import difflib  # every command loads this module, and few need a suggestion
+
     by_lower_case = {word.lower(): word for word in known}
     close = difflib.get_close_matches(wrong.lower(), by_lower_case, n=1, cutoff=_LEAST_LIKENESS)
     return f" (did you mean '{by_lower_case[close[0]]}'?)" if close else ""

@@ -10,15 +10,13 @@ from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING, Any, NamedTuple, cast
 
 from netrel.formats.registry import voter_parts
-from netrel.model.netlists.netlist import Netlist, design_of
+from netrel.model.netlists.netlist import Netlist
 from netrel.model.networks.network import ContactNetwork
 from netrel.model.verdict import Verification
 from netrel.views.records import Record
 from netrel.views.report import Fact, Report
 
 if TYPE_CHECKING:
-    from rich.console import RenderableType
-
     from netrel.contacts.analysis import NetworkAnalysis
     from netrel.gates.analysis.result import Analysis
     from netrel.gates.redundancy.hardening import Hardening
@@ -50,6 +48,7 @@ class _View(NamedTuple):
 
 
 # By the name of the subject's class, since the class itself could not be had without importing its analysis.
+# A test checks each name against `subjects.Subject`, and each function against its class.
 _VIEWS = {
     "Netlist": _View("gates.netlists:netlist_record", "gates.netlists:summary"),
     "Analysis": _View("gates.records:analysis_record", "gates.words:analysis_report", "most"),
@@ -82,8 +81,8 @@ def _load(reference: str) -> Callable[..., Any]:
     return function
 
 
-def record(subject: "Subject", out_format: str = "nrl") -> Record:
-    """The subject's JSON object. The gates of a hardening's voters are named as in a file of `out_format`."""
+def record(subject: "Subject", out_format: str | None = None) -> Record:
+    """The subject's JSON object. A hardening's voters have the gates of its file, if one is written in `out_format`."""
     view = _view_of(subject)
     keys: Record = _load(view.record)(subject)
     if view is _VIEWS["Hardening"]:
@@ -91,16 +90,10 @@ def record(subject: "Subject", out_format: str = "nrl") -> Record:
     return keys
 
 
-def _voter_records(netlist: Netlist, out_format: str) -> list[Record]:
+def _voter_records(netlist: Netlist, out_format: str | None) -> list[Record]:
     from netrel.views.gates.hardening_records import voter_records
 
-    if out_format == "nrl" and not _fits_nrl(netlist):
-        out_format = "v"  # nothing has been written, and this is a format that could be
     return voter_records(netlist, voter_parts(netlist, out_format))
-
-
-def _fits_nrl(netlist: Netlist) -> bool:
-    return bool(netlist.outputs) and not any(box.signals for box in design_of(netlist).boxes)
 
 
 def report_of(subject: "Subject", most: int = 0, with_curve: bool = False) -> Report:
@@ -115,25 +108,17 @@ def report_of(subject: "Subject", most: int = 0, with_curve: bool = False) -> Re
     return Report(words, []) if isinstance(words, str) else words
 
 
-def report(subject: "Subject", more: Sequence[Fact], most: int = 0, with_curve: bool = False) -> "RenderableType":
+def report(subject: "Subject", more: Sequence[Fact], most: int = 0, with_curve: bool = False) -> Report:
     """The subject's report for the terminal, with `more` facts, such as the files written, after its own."""
-    return _for_terminal(report_of(subject, most, with_curve).with_facts(more))
+    return report_of(subject, most, with_curve).with_facts(more)
 
 
-def verification_report(
-    verification: Verification, original: Netlist | ContactNetwork, more: Sequence[Fact]
-) -> "RenderableType":
+def verification_report(verification: Verification, original: Netlist | ContactNetwork, more: Sequence[Fact]) -> Report:
     """Like `report`, but under the title of the original, which a verification does not hold."""
     from netrel.views.gates import verification as verification_words
 
     titled = verification_words.verification_report(verification, report_of(original).title)
-    return _for_terminal(titled.with_facts(more))
-
-
-def _for_terminal(whole: Report) -> "RenderableType":
-    from netrel.views import terminal  # only the command line needs rich
-
-    return terminal.render(whole)
+    return titled.with_facts(more)
 
 
 def element_table(analysis: "Analysis | NetworkAnalysis") -> bytes:

@@ -213,5 +213,5 @@ def test_a_parser_from_the_cache_gives_the_same_trees_and_errors(name, text, mon
 
 
 def test_a_parser_is_made_afresh_if_lark_cannot_load_its_tables(monkeypatch):
-    monkeypatch.delattr(Lark, "_load_from_dict")
+    monkeypatch.delattr(Lark, "load")
     assert parser_tables.cached_parser('start: "a"', Transformer()).parse("a").data == "start"

@@ -10,8 +10,6 @@ import math
 from collections import Counter
 from collections.abc import Mapping, Sequence
 
-import numpy as np
-
 from netrel.contacts.analysis.cuts import smallest_cuts
 from netrel.contacts.analysis.elements import ranked_elements
 from netrel.contacts.analysis.paths import Smallest, shortest_paths
@@ -173,8 +171,9 @@ def _verdict(criterion: Criterion, solver: Solver, faults: Floats, timing: Netwo
 
 def _common_fault(faults: Floats) -> StuckAt | None:
     """Return the probabilities that all contacts share, or None if they differ."""
-    distinct = np.unique(faults, axis=0).tolist()
-    return StuckAt(*distinct[0]) if len(distinct) == 1 else None
+    if len(faults) and (faults == faults[0]).all():
+        return StuckAt(*faults[0].tolist())
+    return None
 
 
 def _polynomial(solver: Solver, wanted: bool | None, notices: list[Notice]) -> Polynomial | None:

@@ -17,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netrel.engines.selection.limit import Limit
-from netrel.engines.selection.regions import Mask, RegionProblem, Solution
+from netrel.engines.selection.regions import Indices, Mask, RegionProblem, Solution
 
 _NO_AREA = 1e-9  # less than this is what rounding leaves when areas cancel
 
@@ -31,21 +31,21 @@ def _items(array: NDArray[Any]) -> Sequence[Any]:
     return array.data
 
 
+def _grouped(keys: Indices, values: Indices, count: int) -> tuple[Sequence[int], Sequence[int]]:
+    """Where the values of each of `count` keys start, and the values, sorted by key and then by size."""
+    starts = np.append(0, np.cumsum(np.bincount(keys, minlength=count)))
+    limit = values.max(initial=0) + 1
+    pairs = np.sort(keys.astype(np.int64) * limit + values)
+    return _items(starts.astype(np.int32)), _items((pairs % limit).astype(np.int32))
+
+
 class Walker:
     """Walks over the sets of one problem."""
 
     def __init__(self, problem: RegionProblem) -> None:
-        from scipy.sparse import csr_array  # SciPy is slow to import
-
         self._problem = problem
-        ones = np.ones(len(problem.pin_nets), np.int8)
-        shape = (len(problem.drivers), len(problem.area))
-        by_net = csr_array((ones, (problem.pin_nets, problem.pin_units)), shape=shape)
-        by_unit = by_net.tocsc()
-        self._net_starts: Sequence[int] = _items(by_net.indptr)
-        self._units: Sequence[int] = _items(by_net.indices)
-        self._unit_starts: Sequence[int] = _items(by_unit.indptr)
-        self._nets: Sequence[int] = _items(by_unit.indices)
+        self._net_starts, self._units = _grouped(problem.pin_nets, problem.pin_units, len(problem.drivers))
+        self._unit_starts, self._nets = _grouped(problem.pin_units, problem.pin_nets, len(problem.area))
         self._area: Sequence[float] = _items(problem.alone.area)
         self._saved: Sequence[float] = _items(problem.alone.saved)
         self._checker_area: Sequence[float] = _items(problem.checker_area)

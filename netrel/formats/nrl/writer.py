@@ -15,16 +15,32 @@ from netrel.formats.roundtrip.escaping import escaped_for_notes
 from netrel.formats.roundtrip.note_writing import kind_notes, reset_notes
 from netrel.model.logic.gate import STORING, Gate
 from netrel.model.logic.gate_type import GateType
-from netrel.model.netlists.netlist import Netlist
+from netrel.model.netlists.netlist import Netlist, design_of
+from netrel.model.networks.block_diagram import BlockDiagram
 from netrel.model.networks.network import Contact, ContactNetwork
 
 _NETS_PER_LINE = 10
 _RESET_WORDS = {kind: word for word, kind in RESET_PINS.items()}
+_BLOCKS_AS_CONTACTS = (
+    ".nrl holds a block diagram only as relay contacts, whose error is NOT the chance that the system fails, and loses "
+    "failing nodes, shared parts and directions; write .csv, .graphml or .gml to keep the diagram"
+)
 
 
 def write(circuit: Netlist | ContactNetwork) -> bytes:
+    if isinstance(circuit, BlockDiagram):
+        circuit = circuit.as_contacts()
     lines = _netlist_lines(circuit) if isinstance(circuit, Netlist) else _network_lines(circuit)
     return ("\n".join(lines) + "\n").encode()
+
+
+def network_losses(network: ContactNetwork) -> list[str]:
+    return [_BLOCKS_AS_CONTACTS] if isinstance(network, BlockDiagram) else []
+
+
+def can_hold(netlist: Netlist) -> bool:
+    """The language needs an output, and has no word for a black box that carries signals."""
+    return bool(netlist.outputs) and not any(box.signals for box in design_of(netlist).boxes)
 
 
 def voter_parts(netlist: Netlist) -> dict[str, list[str]]:

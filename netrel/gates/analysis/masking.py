@@ -79,7 +79,7 @@ class VotedLogic:
         """The netlist's live voters whose inputs nothing else reads or observes, from the last in signal order."""
         graph = self.graph
         uses = graph.times_read(graph.rows_behind(self._observed_rows))
-        uses[np.unique(self._observed_rows)] += 1
+        uses[self._observed_rows] += 1  # once, even for a row that is listed twice
         is_candidate = graph.mask(self._netlist.voters) & (uses > 0) & (graph.pins.lengths == _COPIES)
         rows = np.flatnonzero(is_candidate)[::-1]
         inputs = graph.pins.items[graph.pins.start[rows, None] + np.arange(_COPIES)]
