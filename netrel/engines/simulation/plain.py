@@ -5,8 +5,8 @@ A node's values on all patterns are one Python integer, with pattern 0 in the lo
 
 import math
 from bisect import bisect_right
-from collections.abc import Sequence
-from itertools import chain, pairwise
+from collections.abc import Callable, Iterator, Sequence
+from itertools import chain, islice, pairwise
 
 import numpy as np
 from numpy.typing import NDArray
@@ -17,9 +17,13 @@ from netrel.engines.simulation.rows import INVERTED, Arrays, Faults, Words
 
 _WORD_BYTES = WORD_BITS // 8
 _ALL_PATTERNS = (1 << BLOCK) - 1
+_PATTERN_BITS = [1 << pattern for pattern in range(BLOCK)]
+_NO_FAULT = (-1, 0, 0)
 
 # A pattern takes one random number for its first element, and two for each of its two or more faults.
 _LEAST_DRAWS_PER_PATTERN = 5
+# Below this total hazard, only a few patterns of a block have a third fault, so it pays to draw pairs in bulk.
+_MOST_HAZARD_FOR_PAIRS = 10 / BLOCK
 
 
 def to_integers(rows: Words) -> list[int]:
@@ -57,17 +61,20 @@ def simulate_with(circuit: Arrays, row_of: NDArray[np.uint32], rows: Words, faul
     fanins = circuit.fanins.tolist()
     pin_ranges = pairwise(circuit.fanin_start.tolist())
     inverted = (circuit.inversion != 0).tolist()
-    fault_start = np.searchsorted(faults.nodes, np.arange(len(circuit.ops) + 1)).tolist()
-    patterns = faults.patterns.tolist()
-    kinds = faults.kinds.tolist()
-
     values: list[int] = []
+    pending = zip(faults.nodes.tolist(), faults.patterns.tolist(), faults.kinds.tolist(), strict=True)
+    faulty_node, pattern, kind = next(pending, _NO_FAULT)
     for node, (op, (first, last)) in enumerate(zip(circuit.ops.tolist(), pin_ranges, strict=True)):
         value = next(inputs) if op == INPUT else evaluate(op, inverted[node], fanins[first:last], values, _ALL_PATTERNS)
-        for fault in range(fault_start[node], fault_start[node + 1]):
-            bit = 1 << patterns[fault]
-            if kinds[fault] == INVERTED or bool(value & bit) != (kinds[fault] == 1):
+        while faulty_node == node:
+            bit = _PATTERN_BITS[pattern]
+            if kind == INVERTED:
                 value ^= bit
+            elif kind == 1:
+                value |= bit
+            elif value & bit:
+                value ^= bit
+            faulty_node, pattern, kind = next(pending, _NO_FAULT)
         values.append(value)
     observed = np.flatnonzero(circuit.observed)
     rows[row_of[observed]] = to_rows([values[node] for node in observed.tolist()], WORDS)
@@ -80,14 +87,35 @@ def find_differences(first: Words, second: Words, rows: NDArray[np.uint32], foun
 def draw_multiple_faults(random: np.random.Generator, share_of_ones: Floats, hazard: Floats, first: Floats) -> Indices:
     """The logarithms are those of `math`, which come from the C library as the kernel's do. NumPy has its own."""
     # Numbers are much cheaper in bulk, but the stream must be left just where the kernel leaves it.
-    surely_needed = random.random(_LEAST_DRAWS_PER_PATTERN * BLOCK).tolist()
-    uniform = chain(surely_needed, iter(random.random, None))
+    numbers = random.random(_LEAST_DRAWS_PER_PATTERN * BLOCK)
+    if -hazard[0] > _MOST_HAZARD_FOR_PAIRS:
+        uniform = chain(numbers.tolist(), iter(random.random, None))
+        return _draw_one_by_one(uniform, range(BLOCK), share_of_ones, hazard, first)
+    parts = []
+    pattern = 0
+    while pattern < BLOCK:
+        pairs = _leading_pairs(numbers, pattern, share_of_ones, hazard, first)
+        parts.append(pairs)
+        pattern += len(pairs) // 2
+        if pattern < BLOCK:
+            # This pattern has more faults, so it takes numbers that were meant for the next ones.
+            unused = numbers[len(pairs) // 2 * _LEAST_DRAWS_PER_PATTERN :].tolist()
+            uniform = chain(unused, iter(random.random, None))
+            parts.append(_draw_one_by_one(uniform, range(pattern, pattern + 1), share_of_ones, hazard, first))
+            pattern += 1
+            numbers = np.fromiter(islice(uniform, _LEAST_DRAWS_PER_PATTERN * (BLOCK - pattern)), np.float64)
+    return np.concatenate(parts)
+
+
+def _draw_one_by_one(
+    uniform: Iterator[float], patterns: range, share_of_ones: Floats, hazard: Floats, first: Floats
+) -> Indices:
     shares = share_of_ones.tolist()
     hazards = hazard.tolist()
     weights = first.tolist()
     count = len(shares)
     drawn: list[int] = []
-    for pattern in range(BLOCK):
+    for pattern in patterns:
         element = min(bisect_right(weights, next(uniform) * weights[-1]), count - 2)
         is_first = True
         while element < count:
@@ -99,3 +127,27 @@ def draw_multiple_faults(random: np.random.Generator, share_of_ones: Floats, haz
                 element = min(element, count - 1)
             is_first = False
     return np.array(drawn, np.int32).reshape(-1, 3)
+
+
+def _leading_pairs(numbers: Floats, start: int, share_of_ones: Floats, hazard: Floats, first: Floats) -> Indices:
+    """What `_draw_one_by_one` makes of the numbers from the pattern `start` on, until one has more than two faults."""
+    by_purpose = numbers.reshape(-1, _LEAST_DRAWS_PER_PATTERN).T
+    for_first, for_first_value, for_gap, for_second_value, for_last_gap = by_purpose
+    count = len(share_of_ones)
+    firsts = np.minimum(np.searchsorted(first, for_first * first[-1], side="right"), count - 2)
+    reach = _mapped(math.expm1, hazard[firsts + 1])
+    landings = hazard[firsts + 1] - _mapped(math.log1p, for_gap * reach)
+    seconds = np.clip(np.searchsorted(hazard, landings, side="right") - 1, firsts + 1, count - 1)
+    last_landings = hazard[seconds + 1] - _mapped(math.log1p, -for_last_gap)
+    has_third = (last_landings < hazard[-1]) & (seconds < count - 1)
+
+    patterns = np.arange(start, BLOCK)
+    first_faults = (firsts, patterns, for_first_value < share_of_ones[firsts])
+    second_faults = (seconds, patterns, for_second_value < share_of_ones[seconds])
+    rows = np.array([*first_faults, *second_faults], np.int32).T
+    end = has_third.argmax() if has_third.any() else len(rows)
+    return rows[:end].reshape(-1, 3)
+
+
+def _mapped(function: Callable[[float], float], values: Floats) -> Floats:
+    return np.fromiter(map(function, values.tolist()), np.float64, len(values))

@@ -14,7 +14,7 @@ from netrel.engines.activity.sampling import choose_observer, listed_activities,
 from netrel.engines.circuit import AND, INPUT, OR, XOR, Circuit
 from netrel.engines.multifault import fault_counts
 from netrel.engines.multifault.sampling import sampled_multiple_faults
-from netrel.engines.simulation import faults
+from netrel.engines.simulation import faults, plain
 from netrel.engines.simulation.allowance import PLAIN_WORK, Allowance
 from netrel.engines.simulation.injection import upset_runs
 from netrel.engines.simulation.plain_observer import PlainObserver
@@ -148,3 +148,18 @@ def test_a_small_hardening_does_not_load_numba(shared):
     command = [sys.executable, "-c", script, shared / "corpus" / "iscas85" / "c432.bench"]
     printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
     assert printed.split() == ["sampled", "sampled", "False"]
+
+
+@pytest.mark.parametrize("count", [2, 3, 4, 500])
+def test_pairs_drawn_in_bulk_are_those_drawn_one_by_one(count, monkeypatch):
+    """The faults are so likely that some patterns of each block have a third, which breaks up the bulk."""
+    chances = 0.03 / count * np.random.default_rng(count).random((count, 2))
+    first = np.cumsum(fault_counts.first_of_several(chances))
+    tables = (chances[:, 1] / chances.sum(axis=1), fault_counts.rising_hazard(chances), first)
+    found = []
+    for most_hazard in (0, 1):
+        monkeypatch.setattr(plain, "_MOST_HAZARD_FOR_PAIRS", most_hazard)
+        random = np.random.default_rng(1)
+        found.append((plain.draw_multiple_faults(random, *tables).tolist(), random.random()))
+    assert found[0] == found[1]
+    assert count == 2 or len(found[0][0]) > 2 * 2048
