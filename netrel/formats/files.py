@@ -3,18 +3,19 @@
 import codecs
 import gzip
 import io
-import lzma
 import os
 import re
-import secrets
-import shutil
-import zipfile
+import stat
 import zlib
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
 from pathlib import Path
-from typing import IO
+from typing import IO, TYPE_CHECKING
 
 from netrel.model.errors import InputError, listing
+
+if TYPE_CHECKING:
+    import zipfile
 
 PathLike = str | os.PathLike[str]
 
@@ -26,8 +27,6 @@ _ZIP_MAGIC = b"PK\x03\x04"
 _OLD_OFFICE_MAGIC = b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1"  # of .xls, and of an .xlsx that has a password
 _OPEN_DOCUMENT_MARK = b"mimetypeapplication/vnd.oasis.opendocument"  # the name and content of its first member
 _PACKED_SUFFIX = re.compile(r"\.(?:gz|zip)$", re.IGNORECASE)
-# zipfile raises a RuntimeError for a password, and its subclass NotImplementedError for an unknown compression.
-_ZIP_ERRORS = (zipfile.BadZipFile, EOFError, zlib.error, lzma.LZMAError, RuntimeError, ValueError, OSError)
 _DOS_END_OF_FILE = "\x1a"  # Ctrl-Z, with which old tools end a text
 
 _BYTE_ORDER_MARKS = (  # UTF-32 first: its little-endian mark begins with UTF-16's
@@ -45,13 +44,12 @@ def extension(path: PathLike) -> str:
 
 def extension_in_archive(path: PathLike) -> str:
     """The extension of the one file in a zip archive, or nothing if the path is not that of an archive."""
+    import zipfile
+
     if not (os.path.isfile(path) and zipfile.is_zipfile(path)):
         return ""
-    try:
-        with zipfile.ZipFile(path) as archive:
-            return extension(_only_member(archive, os.fspath(path)).filename)
-    except _ZIP_ERRORS as error:
-        raise _zip_error(error, os.fspath(path)) from None
+    with _opened_archive(path, os.fspath(path)) as archive:
+        return extension(_only_member(archive, os.fspath(path)).filename)
 
 
 def circuit_name(file: str) -> str:
@@ -69,7 +67,10 @@ def read_bytes(path: PathLike) -> bytes:
     file = os.fspath(path)
     try:
         with open(path, "rb") as raw:
-            data = _read_all(gzip.GzipFile(fileobj=raw) if raw.peek(2)[:2] == _GZIP_MAGIC else raw, file)
+            if raw.peek(2)[:2] == _GZIP_MAGIC:
+                data = _read_all(gzip.GzipFile(fileobj=raw), file)
+            else:
+                data = _read_all(raw, file, expected_bytes=os.fstat(raw.fileno()).st_size)
     except (gzip.BadGzipFile, EOFError, zlib.error) as error:
         raise InputError(f"the gzip data is damaged or cut short ({error})", file) from None
     except OSError as error:
@@ -85,9 +86,9 @@ def is_workbook(data: bytes) -> bool:
     if not data.startswith(_ZIP_MAGIC):
         return False
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
+        with _opened_archive(io.BytesIO(data), "") as archive:
             names = archive.namelist()
-    except _ZIP_ERRORS:
+    except InputError:
         return False
     return "[Content_Types].xml" in names and any(name.startswith("xl/") for name in names)
 
@@ -102,24 +103,39 @@ def _refuse_other_spreadsheets(data: bytes, file: str) -> None:
         raise InputError(f"netrel does not read .{extension(file)} workbooks; save it as .xlsx or as CSV", file)
 
 
-def _read_all(stream: IO[bytes] | gzip.GzipFile, file: str) -> bytes:
-    data = bytearray()
-    while chunk := stream.read(_CHUNK_BYTES):
-        data += chunk
-        if len(data) > MAX_BYTES:
+def _read_all(stream: IO[bytes] | gzip.GzipFile, file: str, expected_bytes: int = 0) -> bytes:
+    """A file whose size is known is read in one piece, which then need not be copied."""
+    chunks = []
+    size = 0
+    while chunk := stream.read(max(min(expected_bytes, MAX_BYTES) - size, _CHUNK_BYTES)):
+        chunks.append(chunk)
+        size += len(chunk)
+        if size > MAX_BYTES:
             raise InputError(f"the file holds more than the limit of {MAX_BYTES:,} bytes", file)
-    return bytes(data)
+    return b"".join(chunks)
 
 
 def _unzipped(data: bytes, file: str) -> bytes:
+    with _opened_archive(io.BytesIO(data), file) as archive, archive.open(_only_member(archive, file)) as stream:
+        return _read_all(stream, file)
+
+
+@contextmanager
+def _opened_archive(source: PathLike | IO[bytes], file: str) -> Iterator["zipfile.ZipFile"]:
+    """Whatever goes wrong in opening or in reading the archive becomes an `InputError`."""
+    # These are slow to load, and few files are archives.
+    import lzma
+    import zipfile
+
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive, archive.open(_only_member(archive, file)) as stream:
-            return _read_all(stream, file)
-    except _ZIP_ERRORS as error:
+        with zipfile.ZipFile(source) as archive:
+            yield archive
+    # zipfile raises a RuntimeError for a password, and its subclass NotImplementedError for an unknown compression.
+    except (zipfile.BadZipFile, EOFError, zlib.error, lzma.LZMAError, RuntimeError, ValueError, OSError) as error:
         raise _zip_error(error, file) from None
 
 
-def _only_member(archive: zipfile.ZipFile, file: str) -> zipfile.ZipInfo:
+def _only_member(archive: "zipfile.ZipFile", file: str) -> "zipfile.ZipInfo":
     """Folders do not count, and nor do the hidden files that macOS adds."""
     members = [member for member in archive.infolist() if not member.is_dir()]
     members = [member for member in members if not Path(member.filename).name.startswith(".")]
@@ -144,6 +160,8 @@ def _packed(data: bytes, path: PathLike) -> bytes:
         return gzip.compress(data, mtime=0)
     if not name.endswith(".zip"):
         return data
+    import zipfile
+
     packed = io.BytesIO()
     with zipfile.ZipFile(packed, "w") as archive:
         archive.writestr(zipfile.ZipInfo(_unpacked_name(path).name), data, zipfile.ZIP_DEFLATED)
@@ -223,14 +241,14 @@ def write_files(contents: Mapping[PathLike, bytes]) -> None:
     try:
         for current, data in contents.items():
             destination = Path(os.path.realpath(current))
-            temporary = destination.with_name(f".netrel-{secrets.token_hex(6)}.tmp")
+            temporary = destination.with_name(f".netrel-{os.urandom(6).hex()}.tmp")
             with open(temporary, "xb") as stream:
                 staged.append((temporary, destination))
                 stream.write(_packed(data, current))
                 stream.flush()
                 os.fsync(stream.fileno())
             if destination.exists():
-                shutil.copymode(destination, temporary)
+                temporary.chmod(stat.S_IMODE(destination.stat().st_mode))
         for temporary, current in staged:
             os.replace(temporary, current)
     except OSError as error:
