@@ -25,7 +25,14 @@ FOLDER_VARIABLE = "NETREL_CACHE_DIR"
 
 _MOST_BYTES = 256 << 20  # room for some fifty libraries of 400 cells, with all their timing tables
 _OWNER_ONLY = 0o700  # a vendor's library is often confidential
-_PARSING_CODE = ("formats/grammar.py", "formats/parser_tables.py", "formats/cells/*.py", "model/logic/*.py")
+_PARSING_CODE = (
+    "formats/grammar.py",
+    "formats/parser_tables.py",
+    "formats/files.py",
+    "formats/cells/*.py",
+    "model/logic/*.py",
+    "model/timing/*.py",
+)
 _OWN_FILE = re.compile(r"[0-9a-f]{64}\.entry|entry-\w+\.tmp")
 
 _Value = TypeVar("_Value")
@@ -40,7 +47,7 @@ def cache_folder() -> Path | None:
     return Path(named) if named else None
 
 
-def cached(texts: Sequence[str], compute: Callable[[], _Value], restore: Callable[[Any], _Value]) -> _Value:
+def cached(texts: Sequence[str | bytes], compute: Callable[[], _Value], restore: Callable[[Any], _Value]) -> _Value:
     """Return what `compute` gives, from the cache if it is there. An error of `compute` is never kept.
 
     The value must depend only on the `texts` and on the code that `_code_digest` covers. It is stored as JSON, and
@@ -52,7 +59,8 @@ def cached(texts: Sequence[str], compute: Callable[[], _Value], restore: Callabl
         return compute()
     key = hashlib.sha256(code.encode())
     for text in texts:
-        key.update(hashlib.sha256(text.encode(errors="surrogatepass")).digest())
+        data = text if isinstance(text, bytes) else text.encode(errors="surrogatepass")
+        key.update(hashlib.sha256(data).digest())
     entry = folder / "parsed" / f"{key.hexdigest()}.entry"
     with contextlib.suppress(OSError, ValueError, TypeError, RecursionError):
         return restore(_load(entry))

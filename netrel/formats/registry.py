@@ -11,7 +11,7 @@ from typing import Any
 from netrel.formats import catalogue
 from netrel.formats.catalogue import Format, Keeps, extension_list, find_format
 from netrel.formats.elaborate.hierarchy import Reading
-from netrel.formats.files import PathLike, extension, extension_in_archive, read_bytes, read_text
+from netrel.formats.files import PathLike, decode, extension, extension_in_archive, read_bytes
 from netrel.model.errors import InputError
 from netrel.model.logic.cell import Library
 from netrel.model.netlists.netlist import Netlist
@@ -163,13 +163,23 @@ def voter_parts(netlist: Netlist, format: str | None) -> dict[str, list[str]]:
 
 def read_library(paths: Sequence[PathLike], voter_cell: str | None = None) -> Library:
     """Read Liberty and genlib files into one library. Of two cells with one name, the earlier file's is kept."""
-    from netrel.formats.cells import genlib, lazy_cells, liberty, liberty_timing
+    from netrel.formats.cells import lazy_cells, liberty_timing
 
-    libraries = []
-    for path in paths:
-        text = read_text(path)
-        is_genlib = extension(path) == "genlib" or ("{" not in text and "GATE" in text)
-        parse = genlib.loads if is_genlib else liberty.loads
-        libraries.append(parse(text, os.fspath(path)))
+    libraries = [_one_library(path) for path in paths]
     cells = lazy_cells.merged_cells([library.cells for library in libraries])
     return Library(libraries[0].name, cells, voter_cell, liberty_timing.merged_timing(libraries))
+
+
+def _one_library(path: PathLike) -> Library:
+    from netrel.formats.cells import liberty
+
+    file = os.fspath(path)
+    data = read_bytes(path)
+    is_plainly_liberty = b"{" in data and b"library" in data  # and so need not be decoded to tell
+    if extension(path) == "genlib" or not is_plainly_liberty:
+        from netrel.formats.cells import genlib
+
+        text = decode(data, file)
+        if extension(path) == "genlib" or ("{" not in text and "GATE" in text):
+            return genlib.loads(text, file)
+    return liberty.read(data, file)

@@ -75,6 +75,12 @@ def test_an_edited_library_is_read_afresh():
     assert library.timing.cell("inv").delay(0, 0) == 0.75
 
 
+def test_a_cell_is_timed_afresh_when_only_its_units_change():
+    read()
+    library = liberty.loads(LIBRARY.replace("(small) {", '(small) { time_unit : "1ps";'), "small.lib")
+    assert library.timing.cell("inv").delay(0, 0) == pytest.approx(0.00025)
+
+
 def test_other_code_does_not_use_the_entries(parses, monkeypatch):
     read()
     monkeypatch.setattr(caching, "_code_digest", lambda: "another version")
@@ -157,13 +163,13 @@ def test_only_the_oldest_entries_make_room(folder, monkeypatch):
 def test_a_cached_library_builds_only_the_cells_in_use(monkeypatch):
     read()
     built = []
-    build = liberty._cell
-    monkeypatch.setattr(liberty, "_cell", lambda group, library: built.append(group.names) or build(group, library))
+    build = liberty.restored_cell
+    monkeypatch.setattr(liberty, "restored_cell", lambda stored: built.append(stored["name"]) or build(stored))
     cells = liberty.loads(LIBRARY, "small.lib").cells
     assert list(cells) == ["inv", "bad"]
     assert ("bad" in cells, "other" in cells, cells.get("other")) == (True, False, None)
     assert cells["inv"] is cells["inv"]
-    assert built == [["inv"]]
+    assert built == ["inv"]
 
 
 def test_a_pickle_holds_every_cell_of_merged_libraries_once(tmp_path):

@@ -8,7 +8,8 @@ import re
 from collections.abc import Callable, Iterator
 from dataclasses import astuple, replace
 from difflib import get_close_matches
-from functools import lru_cache, partial
+from functools import cache, lru_cache, partial
+from typing import Any
 
 from netrel.formats.cells import liberty_groups
 from netrel.formats.cells.lazy_cells import LazyCells
@@ -18,7 +19,9 @@ from netrel.formats.cells.liberty_outputs import output_of
 from netrel.formats.cells.liberty_scan import with_test_pins
 from netrel.formats.cells.liberty_statetable import latch_of
 from netrel.formats.cells.liberty_storage import with_stored_bits
-from netrel.formats.cells.liberty_timing import timing_of
+from netrel.formats.cells.liberty_timing import timing_index, timing_of
+from netrel.formats.cells.stored import restored_cell, stored_cell
+from netrel.formats.files import decode
 from netrel.model.errors import InputError
 from netrel.model.logic.cell import SUPPLY_PIN, Cell, Library, Storage
 
@@ -45,24 +48,35 @@ _CACHED_ATTRIBUTES = 1024  # difflib is slow, and a library uses the same few na
 _LIKE_A_MISSPELLING = 0.85  # difflib's ratio, which is 0.9 for one wrong letter in three_state
 
 
+def read(data: bytes, file: str) -> Library:
+    """A file that is in the cache is not even decoded, unless a cell is timed."""
+    return _library(["library file", data], cache(partial(decode, data, file)), file)
+
+
 def loads(text: str, file: str) -> Library:
-    libraries = liberty_groups.cached_groups("library", text, partial(_checked_libraries, text, file))
-    builders: dict[str, Callable[[], Cell]] = {}
-    for group, library in _cell_groups(libraries):
-        builders.setdefault(group.names[0], partial(_cell, group, library))
-    names = libraries[0].names
-    return Library(names[0] if names else "", LazyCells(builders), timing=timing_of(libraries, file, text))
+    return _library(["library text", text], lambda: text, file)
 
 
-def _checked_libraries(text: str, file: str) -> list[Group]:
-    """Parse the file and try every cell, so that no library with an error is cached, and no cell fails later."""
+def _library(key: list[str | bytes], text_of: Callable[[], str], file: str) -> Library:
+    stored = liberty_groups.cached_data(key, lambda: _parsed(text_of(), file))
+    builders = {name: partial(restored_cell, cell) for name, cell in stored["cells"].items()}
+    timing = timing_of(stored["timing"], file, text_of) if stored["timing"] else None
+    return Library(stored["name"], LazyCells(builders), timing=timing)
+
+
+def _parsed(text: str, file: str) -> dict[str, Any]:
+    """The library as plain data. Every cell is built, so that no library with an error is cached."""
     libraries = [group for group in liberty_groups.parse(text, file) if group.kind == "library"]
     cells: dict[str, Cell] = {}
     for group, library in _cell_groups(libraries):
         _add_cell(cells, group, library, file)
     if not cells:
         raise InputError("there is no 'library (...) { cell (...) { ... } }' in the file", file, 1)
-    return libraries
+    return {
+        "name": libraries[0].names[0] if libraries[0].names else "",
+        "cells": {name: stored_cell(cell) for name, cell in cells.items()},
+        "timing": timing_index(libraries, text),
+    }
 
 
 def _cell_groups(libraries: list[Group]) -> Iterator[tuple[Group, Group]]:

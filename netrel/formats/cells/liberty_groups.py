@@ -43,14 +43,16 @@ def parse(text: str, file: str) -> list[Group]:
     return [statement for statement in grammar.parse("liberty", _Groups, text, file) if isinstance(statement, Group)]
 
 
-def cached_groups(purpose: str, text: str, compute: Callable[[], list[Group]]) -> list[Group]:
-    """What `compute` makes of the text, from the cache if it is there. `purpose` must say all else that it reads."""
-    return cached([purpose, grammar.grammar_text("liberty"), text], compute, _restored)
+def cached_data(inputs: list[str | bytes], compute: Callable[[], dict[str, Any]]) -> dict[str, Any]:
+    """The plain data that `compute` gives, from the cache if it is there. `inputs` must be all that it reads."""
+    grammars = [grammar.grammar_text("liberty"), grammar.grammar_text("function")]
+    return cached([*grammars, *inputs], compute, dict)
 
 
-def _restored(stored: list[Any]) -> list[Group]:
-    """Make groups again from the nested lists that JSON made of them."""
-    return [Group(kind, names, line, attributes, _restored(inner)) for kind, names, line, attributes, inner in stored]
+def restored_group(stored: Any) -> Group:
+    """Make a group again from the nested lists that JSON made of it."""
+    kind, names, line, attributes, inner = stored
+    return Group(kind, names, line, attributes, list(map(restored_group, inner)))
 
 
 def _unquoted(text: str) -> str:

@@ -7,8 +7,9 @@ read therefore never stops a library from loading: it becomes that cell's `probl
 
 import re
 import zlib
-from collections.abc import Iterator, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Callable, Iterator, Sequence
+from dataclasses import replace
+from functools import cached_property
 from itertools import pairwise
 from typing import Any, NamedTuple
 
@@ -16,6 +17,7 @@ from netrel.formats.cells import liberty_groups
 from netrel.formats.cells.liberty_arcs import TIMING_GROUP, cell_timing
 from netrel.formats.cells.liberty_groups import Group
 from netrel.formats.cells.liberty_tables import attribute, numbers, units_of
+from netrel.formats.cells.stored import restored_timing, stored_timing
 from netrel.model.errors import InputError, locate
 from netrel.model.logic.cell import Library
 from netrel.model.timing.tables import CellSource, CellTiming, LibraryTiming
@@ -35,14 +37,26 @@ _BRACES = re.compile(r'"[^"]*"|/\*.*?\*/|//[^\n]*|[{}]', re.DOTALL)  # with the 
 _FASTEST_PACKING = 1
 
 
-def timing_of(libraries: Sequence[Group], file: str, text: str) -> LibraryTiming | None:
-    """The timing of the libraries that were parsed from `text`, or None if no cell has a table."""
+def timing_index(libraries: Sequence[Group], text: str) -> dict[str, Any] | None:
+    """As plain data, each library without its cells, and where each cell stands. None if no cell has a table."""
     if not _ANY_TABLE.search(text):
         return None
+    headers = []
+    for library in libraries:
+        headers.append(library._replace(groups=[group for group in library.groups if group.kind != "cell"]))
+    places: dict[str, _Place] = {}
+    for name, place in _cell_places(libraries, text):
+        places.setdefault(name, place)
+    return {"headers": headers, "places": places}
+
+
+def timing_of(index: dict[str, Any], file: str, text_of: Callable[[], str]) -> LibraryTiming:
+    """The timing of a file's libraries, given its `timing_index` and a function that returns its text."""
+    libraries = [_LibraryText(text_of, file, liberty_groups.restored_group(header)) for header in index["headers"]]
     sources: dict[str, CellSource] = {}
-    for name, source in _cell_texts(libraries, file, text):
-        sources.setdefault(name, source)
-    first = libraries[0]
+    for name, (library, start, end, line) in index["places"].items():
+        sources[name] = _CellText(libraries[library], slice(start, end), line)
+    first = libraries[0].header
     try:
         return LibraryTiming(sources, _wire_load(first), (_thresholds(first, "rise"), _thresholds(first, "fall")))
     except InputError as error:
@@ -63,36 +77,67 @@ def merged_timing(libraries: Sequence[Library]) -> LibraryTiming | None:
     return replace(timings[0], sources=sources)
 
 
-@dataclass(frozen=True)
-class _CellText:
-    """A cell's text up to the next cell, which begins at `line` of `file`. `library` is its group without the cells."""
+class _LibraryText:
+    """One library of a `file`. `text_of` returns the file's text, and `header` is the library without its cells."""
 
-    text: str
-    file: str
-    line: int
-    library: Group
+    def __init__(self, text_of: Callable[[], str], file: str, header: Group) -> None:
+        self.text_of = text_of
+        self.file = file
+        self.header = header
+
+    @cached_property
+    def header_text(self) -> str:
+        """The units and templates decide what a cell's tables mean, so this is part of their key in the cache."""
+        return repr(self.header)
+
+
+class _CellText:
+    """A cell's text up to the next cell, which is this `span` of the file and begins at `line`."""
+
+    def __init__(self, library: _LibraryText, span: slice, line: int) -> None:
+        self._library = library
+        self._span = span
+        self._line = line
+
+    def _text(self) -> str:
+        return self._library.text_of()[self._span]
 
     def read(self) -> CellTiming:
-        try:
-            groups = liberty_groups.cached_groups(f"cell at line {self.line}", self.text, self._parse)
-            return cell_timing(groups[0], self.library)
-        except InputError as error:
-            return CellTiming(problem=locate(error.cause, self.file, error.line or self.line))
+        key: list[str | bytes] = [f"cell at line {self._line}", self._library.header_text, self._text()]
+        stored = liberty_groups.cached_data(key, self._parsed)
+        if "cause" in stored:
+            return CellTiming(problem=locate(stored["cause"], self._library.file, stored["line"]))
+        return restored_timing(stored)
 
-    def _parse(self) -> list[Group]:
-        text = _TIMING.sub(TIMING_GROUP, _first_group(self.text))
+    def _parsed(self) -> dict[str, Any]:
+        """The cell's timing as plain data, or else the cause and the line of its problem."""
+        text = _TIMING.sub(TIMING_GROUP, _first_group(self._text()))
         text = _UNUSED_DATA.sub("ccsn_", text)
-        lines_before = "\n" * (self.line - 1)  # so that errors have the file's line numbers
-        return liberty_groups.parse(lines_before + text, self.file)
+        lines_before = "\n" * (self._line - 1)  # so that errors have the file's line numbers
+        try:
+            groups = liberty_groups.parse(lines_before + text, self._library.file)
+            return stored_timing(cell_timing(groups[0], self._library.header))
+        except InputError as error:
+            return {"cause": error.cause, "line": error.line or self._line}
 
     def __reduce__(self) -> tuple[Any, ...]:
         """A stored netlist holds its library, so the text is packed."""
-        packed = zlib.compress(self.text.encode(errors="surrogatepass"), _FASTEST_PACKING)
-        return _unpacked, (packed, self.file, self.line, self.library)
+        packed = zlib.compress(self._text().encode(errors="surrogatepass"), _FASTEST_PACKING)
+        return _unpacked, (packed, self._library.file, self._line, self._library.header)
 
 
-def _unpacked(packed: bytes, file: str, line: int, library: Group) -> _CellText:
-    return _CellText(zlib.decompress(packed).decode(errors="surrogatepass"), file, line, library)
+def _unpacked(packed: bytes, file: str, line: int, header: Group) -> _CellText:
+    text = zlib.decompress(packed).decode(errors="surrogatepass")
+    return _CellText(_LibraryText(lambda: text, file, header), slice(None), line)
+
+
+class _Place(NamedTuple):
+    """Where a cell stands: which of the file's libraries it is in, the `start` and `end` of its text, and its line."""
+
+    library: int
+    start: int
+    end: int
+    line: int
 
 
 class _Heading(NamedTuple):
@@ -113,11 +158,10 @@ def _headings(text: str) -> dict[str, list[_Heading]]:
     return headings
 
 
-def _cell_texts(libraries: Sequence[Group], file: str, text: str) -> Iterator[tuple[str, _CellText]]:
+def _cell_places(libraries: Sequence[Group], text: str) -> Iterator[tuple[str, _Place]]:
     headings = _headings(text)
     position = 0
-    for library in libraries:
-        header = library._replace(groups=[group for group in library.groups if group.kind != "cell"])
+    for number, library in enumerate(libraries):
         cells = []
         starts = []
         for cell in library.inner("cell"):
@@ -130,7 +174,7 @@ def _cell_texts(libraries: Sequence[Group], file: str, text: str) -> Iterator[tu
                     position = heading.start + 1
                     break
         for cell, (start, end) in zip(cells, pairwise([*starts, len(text)]), strict=True):
-            yield cell.names[0], _CellText(text[start:end], file, cell.line, header)
+            yield cell.names[0], _Place(number, start, end, cell.line)
 
 
 def _first_group(text: str) -> str:
