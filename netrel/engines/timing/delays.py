@@ -9,8 +9,10 @@ precharacterized CMOS gates with RC loads" (IEEE Transactions on CAD 15(5), 1996
 3. The effective capacitance draws as much charge from that ramp as the pi model does. The delay is the table's there.
 4. The slew is measured on the ramp's response in the pi model, and at a reader after the wire's time constant too.
 
-Where several arcs drive a node, its readers see the slowest edge. The kernels share this file because Numba's cache
-does not notice a change in another.
+Where several arcs drive a node, its readers see the slowest edge. The copies of a gate and the bits of a bus pose the
+same problems again and again, so recent answers are kept, each with all the figures that it depends on.
+
+The kernels share this file because Numba's cache does not notice a change in another.
 """
 
 import math
@@ -20,7 +22,7 @@ from typing import NamedTuple
 import numpy as np
 
 from netrel.engines.runtime.jit import tight_kernel
-from netrel.engines.timing.graph import Arcs, Floats, Integers, TimingGraph
+from netrel.engines.timing.graph import Floats, TimingGraph
 from netrel.engines.timing.loads import Loads
 from netrel.model.timing.tables import ArcRole
 from netrel.model.timing.wires import Thresholds
@@ -40,6 +42,14 @@ _SLEW, _RAMP, _ZERO, _SLOW, _FAST, _MIDDLE = range(6)
 _IDEAL = -1.0  # in place of the ramp of a node that no cell drives
 _LUMPED = 0.0  # in place of the ramp where the table's slew is taken as it is
 
+# A row of a memo holds the figures of a problem, and then its answer.
+_MEMO_ROWS = 1 << 12  # few enough to stay in the processor's cache
+_FIGURES = 7
+_MEMO_COLUMNS = 14
+_SCATTER = 1e10  # brings the differences between figures above 1, so that they choose different rows
+_LARGEST_MIX = 1e8  # beyond which that would overflow an integer
+
+_Problem = tuple[float, float, float, float, float, float, float]
 _Response = tuple[float, float, float, float, float, float]  # three time constants, and the weight of each
 _Levels = tuple[float, float, float, float]  # as in `Thresholds`
 _Waveform = tuple[float, float, float, float, float, float]
@@ -62,9 +72,10 @@ def delays_of(graph: TimingGraph, loads: Loads, thresholds: tuple[Thresholds, Th
     waveforms[:, _RAMP] = _IDEAL
     arc_delay = np.zeros(len(graph.arcs.source))
     at_terminal = np.empty((len(graph.pins.node), 2))
+    memos = np.full((2, len(thresholds), _MEMO_ROWS, _MEMO_COLUMNS), np.nan)  # of wires and of arcs, for each edge
     for _ in range(passes):
         at_terminal.fill(np.nan)
-        _time_arcs(graph.arcs, graph.pins.node, graph.tables, loads, levels, fits, waveforms, at_terminal, arc_delay)
+        _time_arcs(graph, loads, levels, fits, memos, waveforms, at_terminal, arc_delay)
     setup = np.zeros(len(graph.checks.terminal))
     _time_checks(graph, loads.elmore, levels, waveforms, at_terminal, setup)
     return Delays(arc_delay, np.nan_to_num(at_terminal[:, 0]), waveforms[:, _SLEW].copy(), setup)
@@ -275,36 +286,62 @@ def _levels_of(levels: Floats, node: int) -> _Levels:
 
 
 @tight_kernel
+def _recalled(memo: Floats, problem: _Problem) -> tuple[Floats, bool]:
+    """The room for a problem's answer, and whether it holds the answer. If not, the caller must fill it in."""
+    mixed = 0.0
+    for figure in problem:
+        mixed = mixed / 3 + figure
+    digits = int(mixed * _SCATTER) if abs(mixed) < _LARGEST_MIX else 0
+    row = memo[digits % _MEMO_ROWS]
+    is_known = True
+    for column in range(_FIGURES):
+        is_known &= row[column] == problem[column]
+        row[column] = problem[column]
+    return row[_FIGURES:], is_known
+
+
+@tight_kernel
 def _time_arcs(
-    arcs: Arcs,
-    node_at: Integers,
-    tables: Floats,
+    graph: TimingGraph,
     loads: Loads,
     levels: Floats,
     fits: Floats,
+    memos: Floats,
     waveforms: Floats,
     at_terminal: Floats,
     arc_delay: Floats,
 ) -> None:
     """Fill in `arc_delay`, the `waveforms` of the nodes, and the wire's delay and the slew `at_terminal`."""
+    arcs = graph.arcs
     for arc in range(len(arc_delay)):
         terminal = arcs.source[arc]
         slew_in = 0.0  # of an ideal clock
         if arcs.role[arc] != _LAUNCH:
             if math.isnan(at_terminal[terminal, 0]):
-                source = node_at[terminal]
-                wire, slew = _after_wire(waveforms[source], loads.elmore[terminal], _levels_of(levels, source))
-                at_terminal[terminal, 0] = wire
-                at_terminal[terminal, 1] = slew
+                source = graph.pins.node[terminal]
+                wave, elmore = waveforms[source], loads.elmore[terminal]
+                problem = (wave[_SLEW], wave[_RAMP], wave[_ZERO], wave[_SLOW], wave[_FAST], wave[_MIDDLE], elmore)
+                answer, is_known = _recalled(memos[0, source % 2], problem)
+                if not is_known:
+                    answer[0], answer[1] = _after_wire(wave, elmore, _levels_of(levels, source))
+                at_terminal[terminal, 0] = answer[0]
+                at_terminal[terminal, 1] = answer[1]
             slew_in = at_terminal[terminal, 1]
+
         node = arcs.target[arc]
         pi = (loads.near[node], loads.resistance[node], loads.far[node])
         own_tables = (arcs.delay[arc], arcs.slew[arc])
-        delay, waveform = _driven(tables, own_tables, slew_in, pi, _levels_of(levels, node), fits[node % 2])
-        arc_delay[arc] = delay
-        if waveform[_SLEW] >= waveforms[node, _SLEW]:
+        problem = (float(own_tables[0]), float(own_tables[1]), slew_in, pi[0], pi[1], pi[2], 0.0)
+        answer, is_known = _recalled(memos[1, node % 2], problem)  # the waveform, and last the delay
+        if not is_known:
+            delay, waveform = _driven(graph.tables, own_tables, slew_in, pi, _levels_of(levels, node), fits[node % 2])
+            answer[-1] = delay
             for column in range(len(waveform)):
-                waveforms[node, column] = waveform[column]
+                answer[column] = waveform[column]
+        arc_delay[arc] = answer[-1]
+        if answer[_SLEW] >= waveforms[node, _SLEW]:
+            for column in range(_MIDDLE + 1):
+                waveforms[node, column] = answer[column]
 
 
 @tight_kernel

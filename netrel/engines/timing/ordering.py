@@ -11,6 +11,8 @@ from netrel.model.timing.tables import ArcRole
 
 Flags = NDArray[np.bool_]
 
+_QUICK_PASSES = 200  # levels that settle within these show that there is no loop, in less time than SciPy takes to load
+
 
 class Ordering(NamedTuple):
     """`order` lists the arcs that are kept, each after those that feed it, unless it leads through a latch in a loop.
@@ -28,6 +30,25 @@ def ordering_of(graph: TimingGraph, may_cut: Flags) -> Ordering:
     arcs = graph.arcs
     source = graph.pins.node[arcs.source] // 2
     target = arcs.target // 2
+    nets = graph.nodes // 2
+    leads_on = arcs.role != ArcRole.LAUNCH
+    cut = np.zeros(len(source), dtype=np.bool_)
+    closes_loop = cut
+    level = np.zeros(nets, dtype=np.int64)
+    if not _raise_levels(source[leads_on], target[leads_on], level, _QUICK_PASSES):
+        cut, closes_loop = _arcs_in_loops(graph, source, target, may_cut)
+        forward = leads_on & ~cut & ~closes_loop
+        level.fill(0)
+        _raise_levels(source[forward], target[forward], level, nets)
+    kept = np.flatnonzero(~cut)
+    narrow = level.astype(np.min_scalar_type(level.max(initial=0)))  # NumPy sorts small integers several times faster
+    order = kept[np.argsort(narrow[target[kept]], kind="stable")]
+    return Ordering(order, np.flatnonzero(cut), bool(closes_loop.any()))
+
+
+def _arcs_in_loops(graph: TimingGraph, source: Integers, target: Integers, may_cut: Flags) -> tuple[Flags, Flags]:
+    """The arcs that must be cut, and those of the others that close a loop through a latch."""
+    arcs = graph.arcs
     nets = graph.nodes // 2
 
     def in_loops(among: Flags, suspects: Flags) -> Flags:
@@ -50,23 +71,18 @@ def ordering_of(graph: TimingGraph, may_cut: Flags) -> Ordering:
         open_together = is_latch & (arcs.phase == phase)
         cut = cut | in_loops((is_logic & ~cut) | open_together, open_together)
     leads_on = (is_logic | is_latch) & ~cut
-    closes_loop = in_loops(leads_on, is_latch & ~cut)
-
-    forward = leads_on & ~closes_loop
-    level = np.zeros(nets, dtype=np.int64)
-    _raise_levels(source[forward], target[forward], level)
-    kept = np.flatnonzero(~cut)
-    return Ordering(kept[np.argsort(level[target[kept]], kind="stable")], np.flatnonzero(cut), bool(closes_loop.any()))
+    return cut, in_loops(leads_on, is_latch & ~cut)
 
 
 @tight_kernel
-def _raise_levels(source: Integers, target: Integers, level: Integers) -> None:
-    """Put each target on a higher level than its source. The arcs are mostly in order, so few passes are needed."""
-    for _ in range(len(level)):
+def _raise_levels(source: Integers, target: Integers, level: Integers, most_passes: int) -> bool:
+    """Put each target on a higher level than its source, and say whether that was done within these passes."""
+    for _ in range(most_passes):
         changed = False
         for arc in range(len(source)):
             if level[target[arc]] <= level[source[arc]]:
                 level[target[arc]] = level[source[arc]] + 1
                 changed = True
         if not changed:
-            return
+            return True
+    return False

@@ -9,7 +9,7 @@ from functools import lru_cache
 from itertools import product
 from typing import NamedTuple
 
-from netrel.gates.timing.instances import Footprint
+from netrel.gates.timing.footprints import Footprint
 from netrel.model.logic.cell import SUPPLY_PIN, Cell, Storage
 from netrel.model.logic.function import MAX_TABLE_PINS, columns, evaluate_bits
 from netrel.model.logic.gate_type import Function

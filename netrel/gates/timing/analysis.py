@@ -15,8 +15,8 @@ from netrel.gates.timing.building import OUTPUT_PORT, compiled
 from netrel.model.errors import InputError
 from netrel.model.logic.gate import is_mapped
 from netrel.model.logic.gate_type import GateType
-from netrel.model.netlists.netlist import Netlist, design_of, file_of
-from netrel.model.timing.tables import RISE, ArcRole, LibraryTiming
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, file_of
+from netrel.model.timing.tables import FALL, RISE, ArcRole, LibraryTiming
 
 if TYPE_CHECKING:
     from netrel.engines.timing.paths import WorstPath
@@ -49,18 +49,17 @@ class PathStep(NamedTuple):
 
 
 class Wiring:
-    """A netlist's timing graph with the load on each net, which takes about half as long to find as its `Timing`."""
+    """A netlist's timing graph with the load on each net, which is quicker to find than its `Timing`.
+
+    `load_by_row` is the capacitance of each net's pins and wire, in the rows of the netlist's arrays.
+    """
 
     def __init__(self, netlist: Netlist, library: LibraryTiming) -> None:
         self.library = library
         self.compiled = compiled(netlist, library)
         self.loads = loads_of(self.compiled.graph.pins, self.compiled.graph.nodes, library.wire_load)
         by_edge = (self.loads.near + self.loads.far).reshape(-1, 2)
-        self._load: list[float] = by_edge.max(axis=1).tolist()
-
-    def load(self, net: str) -> float:
-        """The capacitance of a net's pins and wire."""
-        return self._load[self.compiled.layout.numbers[net]]
+        self.load_by_row: Floats = np.maximum(by_edge[:, RISE], by_edge[:, FALL])[self.compiled.layout.number_of_row]
 
 
 class Timing:
@@ -88,7 +87,7 @@ class Timing:
         library = wiring.library
         loads = wiring.loads
         self._compiled = wiring.compiled
-        self._numbers = self._compiled.layout.numbers
+        self._layout = self._compiled.layout
         unordered = self._compiled.graph
         ordering = ordering_of(unordered, self._compiled.of_box)
         self._graph = unordered._replace(arcs=unordered.arcs.taken(ordering.order))
@@ -133,36 +132,35 @@ class Timing:
 
     def fanout(self, net: str) -> int:
         """How many pins and output ports read a net."""
-        return int(self._fanout[2 * self._numbers[net]])
+        return int(self._fanout[2 * self._layout.number(net)])
 
     def slacks(self, period: float | None = None) -> dict[str, float]:
         """By how much each net could be later at this period, or else at `delay`. It is inf for a net on no path."""
         if period is None:
             period = self.delay
         if period not in self._slacks:
-            by_number = self._paths.slacks(period).reshape(-1, 2).min(axis=1).tolist()
-            self._slacks[period] = {net: by_number[number] for net, number in self._numbers.items()}
+            self._slacks[period] = self._layout.by_name(self._paths.slacks(period).reshape(-1, 2).min(axis=1))
         return self._slacks[period]
 
     def slack(self, net: str, period: float | None = None) -> float:
         return self.slacks(period)[net]
 
     def _worse_edge(self, by_node: Floats, net: str) -> float:
-        node = 2 * self._numbers[net]
-        return float(max(by_node[node], by_node[node + 1]))
+        node = 2 * self._layout.number(net)
+        return max(by_node.item(node), by_node.item(node + 1))
 
     def _describe(self, worst: "WorstPath") -> None:
-        graph, layout = self._graph, self._compiled.layout
+        graph, layout = self._graph, self._layout
         delays = self._paths.arc_delay[worst.arcs]
         steps = []
         for arc, delay, arrival in zip(worst.arcs, delays.tolist(), np.cumsum(delays).tolist(), strict=True):
             pin = graph.arcs.source[arc] // 2
             node = graph.arcs.target[arc]
-            instance = layout.instances[self._compiled.pin_instance[pin]]
+            instance = self._compiled.pin_instance[pin]
             step = PathStep(
-                net=layout.names[node // 2],
-                instance=instance.name,
-                cell=instance.footprint.name,
+                net=layout.net_name(node // 2),
+                instance=layout.instance_name(instance),
+                cell=layout.instance(instance).footprint.name,
                 pin=self._compiled.pin_names[pin],
                 rising=bool(node % 2 == RISE),
                 delay=delay,
@@ -183,21 +181,21 @@ class Timing:
         if worst.arcs and graph.arcs.role[worst.arcs[0]] == ArcRole.LAUNCH:
             self.start = self._pin_name(first)
         else:
-            self.start = layout.names[graph.pins.node[first] // 2]
+            self.start = layout.net_name(graph.pins.node[first] // 2)
 
     def _cell_at(self, terminal: int) -> str:
         number = int(self._compiled.pin_instance[terminal // 2])
-        return self._compiled.layout.instances[number].footprint.name
+        return self._layout.instance(number).footprint.name
 
     def _pin_name(self, terminal: int) -> str:
         """An instance without a name goes by its output's net."""
-        layout = self._compiled.layout
+        layout = self._layout
         number = self._compiled.pin_instance[terminal // 2]
         pin = self._compiled.pin_names[terminal // 2]
         if number == OUTPUT_PORT:
             return pin
-        instance = layout.instances[number]
-        return f"{instance.name or layout.names[instance.nets[-1]]}/{pin}"
+        name = layout.instance_name(number) or layout.net_name(layout.instance(number).nets[-1])
+        return f"{name}/{pin}"
 
 
 _timed: WeakKeyDictionary[Netlist, Timing] = WeakKeyDictionary()
@@ -242,7 +240,9 @@ def _library_timing(netlist: Netlist) -> LibraryTiming | None:
 
 
 def _cell_names(netlist: Netlist) -> tuple[str, ...]:
-    names = [gate.kind for gate in netlist.gates.values() if is_mapped(gate) and gate.type is not GateType.VOTER]
+    arrays = arrays_of(netlist)
+    forms = [arrays.forms[number] for number in dict.fromkeys(arrays.form_of)]  # in the order of the gates
+    names = [form.kind for form in forms if is_mapped(form) and form.type is not GateType.VOTER]
     names += [box.cell for box in design_of(netlist).boxes]
     return tuple(dict.fromkeys(names))
 

@@ -4,8 +4,7 @@ The instances that share a footprint and constants form a batch. Its arcs are li
 instances by array operations, so that the work in Python grows with the cells and not with their arcs.
 """
 
-from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -15,7 +14,8 @@ from numpy.typing import NDArray
 from netrel.engines.timing.graph import Arcs, Checks, Floats, Integers, Pins, TimingGraph, packed
 from netrel.gates.timing.active_arcs import NO_CLOCK, ActiveArcs, Levels, active_arcs
 from netrel.gates.timing.clock_edges import ClockEdges
-from netrel.gates.timing.instances import Footprint, Layout
+from netrel.gates.timing.footprints import Footprint
+from netrel.gates.timing.instances import CHANGES, Family, Layout, known_levels
 from netrel.model.netlists.netlist import Netlist, design_of
 from netrel.model.timing.tables import EDGES, RISE, ZERO_TABLE, ArcRole, CellTiming, LibraryTiming, Table
 
@@ -67,7 +67,7 @@ class _Batch(NamedTuple):
 
     footprint: Footprint
     template: _Template
-    instances: list[int]
+    instances: Integers
     nets: Integers
 
 
@@ -76,7 +76,7 @@ def compiled(netlist: Netlist, timing: LibraryTiming) -> Compiled:
     inputs = [layout.number(net) for net in netlist.inputs]
     outputs = [layout.number(net) for net in netlist.outputs]
     batches = _batches(layout, timing)
-    named = [layout.numbers[net] for net in design_of(netlist).named_clocks if net in layout.numbers]
+    named = [layout.number(net) for net in design_of(netlist).named_clocks if layout.has_net(net)]
     clocks = _clock_edges(layout, batches, inputs, named)
 
     builder = _Builder(layout, clocks.inverted_nets())
@@ -90,23 +90,31 @@ def compiled(netlist: Netlist, timing: LibraryTiming) -> Compiled:
 
 
 def _batches(layout: Layout, timing: LibraryTiming) -> list[_Batch]:
-    members: dict[tuple[Footprint, Levels], list[int]] = defaultdict(list)
-    for number, (_, footprint, nets) in enumerate(layout.instances):
-        levels = tuple(map(layout.constants.get, nets[: len(footprint.inputs)]))
-        members[footprint, levels].append(number)
+    """In the order of their first instances."""
+    alike: list[Family] = []
+    for family in layout.families:
+        alike += _split_by_constants(family, layout.levels[family.inputs])
     batches = []
-    for (footprint, levels), numbers in members.items():
+    for family in sorted(alike, key=lambda family: family.instances[0]):
+        footprint, instances, nets = family
         cell_timing = timing.cell(footprint.name) if footprint.in_library else None
-        template = _template(footprint, levels, cell_timing or _NO_TABLES)
+        template = _template(footprint, known_levels(layout.levels[family.inputs[0]]), cell_timing or _NO_TABLES)
         inner_pins = template.active.pins[len(footprint.pins) :]
-        rows = []
-        for number in numbers:
-            nets = layout.instances[number].nets
-            if inner_pins:
-                nets = nets + [layout.new_net(layout.names[nets[-1]]) for _ in inner_pins]
-            rows.append(nets)
-        batches.append(_Batch(footprint, template, numbers, np.array(rows, dtype=np.int64)))
+        if inner_pins:
+            nets = np.column_stack([nets, layout.new_nets(nets[:, -1], len(inner_pins))])
+        batches.append(_Batch(footprint, template, instances, nets))
     return batches
+
+
+def _split_by_constants(family: Family, levels: Integers) -> Iterator[Family]:
+    """The instances that have the same `levels`, which are an array [instance, input]."""
+    if np.all(levels == CHANGES):
+        yield family
+        return
+    distinct, kinds = np.unique(levels, axis=0, return_inverse=True)
+    for kind in range(len(distinct)):
+        chosen = kinds.ravel() == kind
+        yield Family(family.footprint, family.instances[chosen], family.nets[chosen])
 
 
 @lru_cache(maxsize=4096)
@@ -145,16 +153,16 @@ def _template(footprint: Footprint, levels: Levels, timing: CellTiming) -> _Temp
 
 
 def _clock_edges(layout: Layout, batches: Sequence[_Batch], inputs: list[int], named: list[int]) -> ClockEdges:
-    active: dict[int, ActiveArcs] = {}
+    batch_of = np.zeros(layout.instance_count, dtype=np.int64)
     clocked: list[int] = []
-    for batch in batches:
+    for number, batch in enumerate(batches):
         own = batch.template.active
-        active |= dict.fromkeys(batch.instances, own)
+        batch_of[batch.instances] = number
         clock_pins = {arc.source for arc in own.arcs if arc.role is ArcRole.LAUNCH}
         clock_pins |= {check.clock for check in own.checks if check.clock != NO_CLOCK}
         for pin in clock_pins:
             clocked += batch.nets[:, own.pins.index(pin)].tolist()
-    return ClockEdges(layout.instances, [active[number] for number in range(len(active))], clocked, inputs, named)
+    return ClockEdges(layout, lambda instance: batches[batch_of[instance]].template.active, clocked, inputs, named)
 
 
 def _with_both_edges(numbers: Integers) -> Integers:
@@ -168,9 +176,9 @@ class _Builder:
 
     def __init__(self, layout: Layout, inverted_nets: list[int]) -> None:
         self._layout = layout
-        self._is_inverted = np.zeros(len(layout.names), dtype=np.int64)
+        self._is_inverted = np.zeros(layout.net_count, dtype=np.int64)
         self._is_inverted[inverted_nets] = 1
-        self.first_pin = np.zeros(len(layout.instances), dtype=np.int64)
+        self.first_pin = np.zeros(layout.instance_count, dtype=np.int64)
         nothing = np.zeros(0, dtype=np.int64)
         self._starts: list[Integers] = []
         self._pins: list[Pins] = []
@@ -233,7 +241,7 @@ class _Builder:
 
     def finish(self, untimed: tuple[str, ...]) -> Compiled:
         graph = TimingGraph(
-            nodes=2 * len(self._layout.names),
+            nodes=2 * self._layout.net_count,
             starts=np.concatenate(self._starts),
             pins=Pins._make(map(np.concatenate, zip(*self._pins, strict=True))),
             arcs=Arcs._make(map(np.concatenate, zip(*self._arcs, strict=True))),

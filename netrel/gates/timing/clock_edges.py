@@ -3,11 +3,11 @@
 A clock is followed back from the pin to a port, a flip-flop or a box, and the inversions on the way are counted.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator
 from typing import NamedTuple
 
 from netrel.gates.timing.active_arcs import ActiveArcs
-from netrel.gates.timing.instances import Instance
+from netrel.gates.timing.instances import Layout
 from netrel.model.clocking.constants import level_of
 from netrel.model.timing.tables import FALL, RISE, ArcRole
 
@@ -29,24 +29,23 @@ class _Input(NamedTuple):
 
 
 class ClockEdges:
-    """`clocked` are the nets on clock pins, `ports` those of the inputs, and `named` the clocks that the user named."""
+    """`clocked` are the nets on clock pins, `ports` those of the inputs, and `named` the clocks that the user named.
+
+    `arcs_of` gives the arcs of an instance.
+    """
 
     def __init__(
         self,
-        instances: Sequence[Instance],
-        active: Sequence[ActiveArcs],
+        layout: Layout,
+        arcs_of: Callable[[int], ActiveArcs],
         clocked: Iterable[int],
         ports: Iterable[int],
         named: Iterable[int],
     ) -> None:
-        self._instances = instances
-        self._active = active
+        self._layout = layout
+        self._arcs_of = arcs_of
         self._ports = set(ports)
         self._named = set(named)
-        self._driver: dict[int, int] = {}
-        for number, instance in enumerate(instances):
-            for net in instance.nets[len(instance.footprint.inputs) :]:
-                self._driver[net] = number
         self._inverted: dict[int, bool] = {}
         self._gates: list[tuple[int, _Input]] = []  # each net that a gate drives with a clock, and that clock's pin
         clocked = sorted(set(clocked))
@@ -61,8 +60,9 @@ class ClockEdges:
     def gating_checks(self) -> Iterator[GatingCheck]:
         """Only a gate that one level of the clock holds still, such as an AND or an OR, has such checks."""
         for net, clock in self._gates:
-            number = self._driver[net]
-            instance = self._instances[number]
+            number = self._layout.driver(net)
+            assert number is not None
+            instance = self._layout.instance(number)
             cell = instance.footprint.cell
             if cell is None or cell.is_clock_gate:
                 continue
@@ -77,10 +77,11 @@ class ClockEdges:
 
     def _inputs(self, net: int) -> list[_Input]:
         """The pins from which logic leads to a net."""
-        if net not in self._driver or net in self._named:
+        driver = self._layout.driver(net)
+        if driver is None or net in self._named:
             return []
-        instance = self._instances[self._driver[net]]
-        active = self._active[self._driver[net]]
+        instance = self._layout.instance(driver)
+        active = self._arcs_of(driver)
         net_on = dict(zip(instance.footprint.pins, instance.nets, strict=True))
         inverts: dict[str, bool] = {}
         for arc in active.arcs:

@@ -6,6 +6,7 @@ So the copies stay alike, and no change adds an element whose fault alone can sh
 
 from collections import defaultdict
 from dataclasses import replace
+from functools import cached_property
 from typing import NamedTuple
 
 from netrel.model.clocking.controls import find_controls
@@ -47,9 +48,9 @@ class Editor:
     """Holds the `gates` as they now stand."""
 
     def __init__(self, original: Netlist, hardened: Netlist) -> None:
+        self._original = original
         self._hardened = hardened
         self.gates = dict(hardened.gates)
-        self._pool = NamePool([*names_in_use(original), *names_in_use(hardened)])
         self._outputs = {net: tuple(gate.net for gate in gates) for net, gates in instances_of(hardened).items()}
         self._frozen = _frozen(original, hardened)
         self._marked = {behind_wiring(self.gates, net) for net in marked_nets(original)}
@@ -64,6 +65,10 @@ class Editor:
         self._groups: dict[str, Group] = {}
         for copies in copies_of.values():
             self._groups.update(dict.fromkeys(copies, tuple(sorted(copies))))
+
+    @cached_property
+    def _pool(self) -> NamePool:
+        return NamePool([*names_in_use(self._original), *names_in_use(self._hardened)])
 
     def netlist(self) -> Netlist:
         return with_gates(self._hardened, self.gates.values())
