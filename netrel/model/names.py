@@ -62,7 +62,8 @@ class NamePool:
         in_use = "\n".join(chain(self._entered, *self._waiting)).lower()
         if len(set(map(len, endings))) > 1 or any(ending.lower() in in_use for ending in endings):
             return False
-        return len(set(self._keys(stems))) == len(stems)
+        keys = stems if "".join(stems).islower() else self._keys(stems)
+        return len(set(keys)) == len(stems)
 
 
 def glob_pattern(glob: str) -> re.Pattern[str]:

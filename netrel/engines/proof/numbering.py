@@ -44,7 +44,7 @@ def number_rows(rows: Rows, order: Indices, values: Indices, results: Indices, f
 
     The two arrays may be one. Row r gets the value `first_variable + r` if it repeats no earlier row.
     """
-    table = np.full(2 * len(order) + 1, _EMPTY, np.int32)
+    table = np.full(len(order) + len(order) // 2 + 1, _EMPTY, np.int32)
     loop = _NUMBER_ROWS.for_work(_STEPS_PER_ROW * len(order))
     # Python indexes a view of an array's memory several times faster than the array itself.
     functions, first_pin, pins = (array.data for array in rows)
@@ -96,7 +96,7 @@ def _number_rows(
                     matching += 1
                 if matching == width:
                     result = results[other]
-            slot = (slot + 1) % len(table)
+            slot = slot + 1 if slot + 1 < len(table) else 0
         results[row] = result
     return True
 

@@ -9,8 +9,9 @@ from netrel.model.logic.gate_type import GateType
 from netrel.model.netlists.attributes import ASYNC_REG, Attributes, is_placement
 from netrel.model.netlists.design import bus_bits
 from netrel.model.netlists.marks import instance_attributes, net_attributes
-from netrel.model.netlists.netlist import Netlist, design_of, nets_of
-from netrel.model.redundancy import copy_origins, uncopied
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, nets_of
+from netrel.model.netlists.structure import named_copies
+from netrel.model.redundancy import uncopied
 
 # Synthesis puts these on half of the LUTs. They name no site, and the tool pairs the copies anew.
 _PAIRING_HINT = re.compile(r"h?lutnm|soft_hlutnm|pk_hlutnm", re.IGNORECASE)
@@ -101,7 +102,7 @@ class WrittenAttributes:
     def _placed_and_copied(self) -> list[str]:
         """The instances and nets with a site whose place copies have taken."""
         table = self._design.attributes
-        instances = {gate.instance for gate in self._netlist.gates.values() if gate.instance}
+        instances = set(filter(None, arrays_of(self._netlist).instances))
         replaced = {uncopied(name) for name in instances} - instances
         names = [name for name, own in table.instances.items() if name in replaced and any(map(_names_a_site, own))]
         names += [net for net, own in table.nets.items() if net in self._replaced_nets and any(map(_names_a_site, own))]
@@ -114,7 +115,7 @@ def _names_a_site(attribute: str) -> bool:
 
 def _replaced_nets(netlist: Netlist) -> set[str]:
     """The nets whose place copies have taken, and that are no ports. A duplicated net stays as its own first copy."""
-    origins = copy_origins(netlist.gates)
+    origins = named_copies(netlist)
     return set(origins.values()).difference(origins, netlist.inputs, netlist.outputs)
 
 

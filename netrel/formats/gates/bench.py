@@ -22,7 +22,8 @@ from netrel.model.errors import InputError, counted, suggestion
 from netrel.model.logic.function import MAX_TABLE_PINS, from_truth_table
 from netrel.model.logic.gate import Gate, logic_gate
 from netrel.model.logic.gate_type import PLAIN_TYPES, GateType, type_named
-from netrel.model.netlists.arrays import GateArrays, form_of_gate, numbers
+from netrel.model.netlists.arrays import GateArrays, form_of_gate
+from netrel.model.netlists.bulk import numbers
 from netrel.model.netlists.netlist import Netlist, arrays_of, computed_once
 from netrel.model.redundancy import TRIPLICATION
 from netrel.model.source import Source

@@ -1,10 +1,7 @@
 """Give a gate back the type and pins that it had before a format took it apart, since --faults selects by type."""
 
-from bisect import bisect_right
 from dataclasses import replace
 from functools import lru_cache
-from itertools import compress, count
-from operator import eq
 from typing import NamedTuple
 
 from netrel.formats.export.steps import split_inversion
@@ -12,6 +9,7 @@ from netrel.model.logic.cell import logic_cell
 from netrel.model.logic.function import MAX_TABLE_PINS, FunctionBuilder, of_type, plain_type, truth_table
 from netrel.model.logic.gate import STORING, Gate, function_of, is_mapped, logic_gate
 from netrel.model.logic.gate_type import PLAIN_TYPES, Function, GateType, pin_count_problem
+from netrel.model.netlists.bulk import rows_with_repeated_pins
 from netrel.model.netlists.netlist import Netlist, arrays_of
 from netrel.model.netlists.rewriting import with_gates
 
@@ -39,15 +37,7 @@ def easily_mistaken_gates(netlist: Netlist) -> list[Gate]:
     if all(map(_is_unmistakable, arrays.forms)):
         return []
     rows = set(arrays.rows_where(lambda form: not _is_unmistakable(form) and _has_ambiguous_form(form)))
-    for row in arrays.rows_where(lambda form: not _is_unmistakable(form) and len(form.inputs) > 2):
-        pins = arrays.pins_of(row)
-        if len(set(pins)) < len(pins):
-            rows.add(row)
-    # A gate of two pins can repeat only the pin next to it.
-    for position in compress(count(), map(eq, arrays.pins, arrays.pins[1:])):
-        row = bisect_right(arrays.first_pin, position) - 1
-        if position + 1 < arrays.first_pin[row + 1]:
-            rows.add(row)
+    rows.update(rows_with_repeated_pins(arrays.first_pin, arrays.pins))
     return [gate for gate in map(arrays.gate, sorted(rows)) if is_easily_mistaken(gate)]
 
 

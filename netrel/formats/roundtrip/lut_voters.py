@@ -16,7 +16,7 @@ from netrel.model.logic.gate_type import GateType
 from netrel.model.logic.mapping import MAJORITY, VOTER_PINS, voter_cell, voter_of
 from netrel.model.netlists.netlist import Netlist, design_of
 from netrel.model.netlists.rewriting import with_gates
-from netrel.model.netlists.structure import alarm_logic
+from netrel.model.netlists.structure import alarm_logic, named_copies
 from netrel.model.redundancy import copy_origins, has_copy_tag
 from netrel.model.source import source_of, with_source
 
@@ -78,7 +78,7 @@ def _voter_cell(lut: Gate) -> Cell:
 
 def redundant_nets(netlist: Netlist) -> set[str]:
     """The nets of the copies, the voters and the logic behind an alarm, which synthesis must leave alone."""
-    return {*copy_origins(netlist.gates), *netlist.voters, *alarm_logic(netlist)}
+    return {*named_copies(netlist), *netlist.voters, *alarm_logic(netlist)}
 
 
 def redundant_boxes(netlist: Netlist) -> set[str]:

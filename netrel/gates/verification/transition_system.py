@@ -12,8 +12,6 @@ from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
-import numpy as np
-
 from netrel.gates.analysis.reduction import reduce_netlist
 from netrel.gates.verification.values import Evaluator
 from netrel.model.logic.cell import SUPPLY_PIN, Cell
@@ -21,6 +19,7 @@ from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop
 from netrel.model.logic.gate_type import Function, GateType
 from netrel.model.netlists.box_triples import BoxTriple, box_triples
 from netrel.model.netlists.design import BlackBox
+from netrel.model.netlists.fanout import readers_in
 from netrel.model.netlists.netlist import (
     Netlist,
     arrays_of,
@@ -188,14 +187,12 @@ class TransitionSystem:
 
     def readers_of(self, nets: Collection[str]) -> list[Gate]:
         """Those of `by_net` that read any of these nets, which must be bits."""
-        arrays = arrays_of(self.netlist)
-        is_wanted = np.zeros(len(arrays.nets), np.bool_)
-        is_wanted[[self.bit_rows[net] for net in nets]] = True
-        pins = np.flatnonzero(is_wanted[np.asarray(arrays.pins)])
-        rows = np.unique(np.searchsorted(arrays.first_pin, pins, side="right") - 1)
-        readers = [
-            gate for gate in map(arrays.gate, rows.tolist()) if gate.type not in STORING or gate.net in self.bit_rows
-        ]
+        index = readers_in(self.netlist)
+        rows: set[int] = set()
+        for net in nets:
+            rows.update(index.of_row(self.bit_rows[net]))
+        gates = map(arrays_of(self.netlist).gate, rows)
+        readers = [gate for gate in gates if gate.type not in STORING or gate.net in self.bit_rows]
         return readers + [gate for gate in self._second_outputs if gate.inputs[0] in nets]
 
     def feeding(self, nets: Collection[str], barred: Collection[str] = ()) -> set[str]:

@@ -10,6 +10,7 @@ from functools import lru_cache
 from typing import NamedTuple
 
 from netrel.model.clocking.constants import level_of, settled_nets
+from netrel.model.clocking.pin_roles import pin_roles
 from netrel.model.logic.cell import Storage
 from netrel.model.logic.function import literal_of, pins_read, truth_table
 from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop, function_of
@@ -75,7 +76,7 @@ def find_resets(netlist: Netlist, pins: Sequence[ResetPin], in_use: Container[st
         known = _held_resets(netlist, pins, in_use)
         held = {reset.net for reset in known}
         known += tuple(KnownReset(net, LOOSE) for net in _synchronous_sources(netlist, pins, in_use) if net not in held)
-    forced = arrays_of(netlist).gates_where(lambda form: form.type in STORING and _can_be_forced(form))
+    forced = _forced_flip_flops(netlist)
     if not forced:
         return Resets(known, {}, set())
 
@@ -95,7 +96,20 @@ def find_resets(netlist: Netlist, pins: Sequence[ResetPin], in_use: Container[st
     return Resets(known, {net: cone_of(netlist.gates, [net]) for net in loose}, tree)
 
 
+def _forced_flip_flops(netlist: Netlist) -> list[Gate]:
+    """The flip-flops that have a clear or a preset. Of those with one form and the same nets there, only the first."""
+    arrays = arrays_of(netlist)
+    forcing_pins = [pin_roles(form).forcing if _can_be_forced(form) else () for form in arrays.forms]
+    first_rows: dict[tuple[int, ...], int] = {}
+    for row in arrays.rows_where(_can_be_forced):
+        form, pins = arrays.form_of[row], arrays.pins_of(row)
+        first_rows.setdefault((form, *map(pins.__getitem__, forcing_pins[form])), row)
+    return list(map(arrays.gate, first_rows.values()))
+
+
 def _can_be_forced(gate: Gate) -> bool:
+    if gate.type not in STORING:
+        return False
     storage = cell_of_flip_flop(gate)[1]
     return bool(storage.clear or storage.preset)
 
@@ -173,6 +187,8 @@ def _decides_a_state(netlist: Netlist, net: str) -> bool:
     """Whether one of its levels, and only one, fixes some flip-flop's next value."""
     outcomes = [settled_nets(netlist, {net: level}) for level in (0, 1)]
     for gate in map(netlist.gates.__getitem__, netlist.flip_flops):
+        if all(settled.keys().isdisjoint(gate.inputs) for settled in outcomes):
+            continue
         next_state = cell_of_flip_flop(gate)[1].next_state
         low, high = (level_of(next_state, (*map(settled.get, gate.inputs), None)) for settled in outcomes)
         if (low is None) != (high is None):

@@ -5,28 +5,22 @@ processor's cache. Here each name is looked up once. The arrays are the standard
 not load NumPy, which can view them without a copy: `np.asarray(arrays.pins)`.
 """
 
-from array import array
 from collections.abc import Callable, Collection, ItemsView, Iterable, Iterator, KeysView, Mapping, Sequence, ValuesView
 from dataclasses import replace
 from functools import cached_property
-from itertools import accumulate, chain, compress, count, islice, repeat
+from itertools import chain, count, islice, repeat
 from operator import attrgetter
-from typing import Any, TypeAlias, TypeVar
+from typing import Any, TypeVar
 
 from netrel.model.logic.gate import Gate, rewired
+from netrel.model.netlists.bulk import Numbers, numbers, rows_with_forms, running_totals
 
-Numbers: TypeAlias = "array[int]"  # of 32 bits each
 Value = TypeVar("Value")
 
 NO_LINE = 0
 
 _FORM_FIELDS = attrgetter("type", "fault", "init", "free", "cell", "pin", "supplies")
 _PINS_AT_ONCE = 50_000  # so that the names of a large file's pins are never all held
-
-
-def numbers(values: Iterable[int] | bytes = ()) -> Numbers:
-    """An array of these integers, or of the bytes of such an array."""
-    return array("i", values)
 
 
 def form_of_gate(gate: Gate) -> Gate:
@@ -67,8 +61,8 @@ class GateArrays:
         self.pins = pins
         self.lines = lines
         self.instances = instances if any(name is not None for name in instances) else ()
-        pin_counts = chain(self.per_gate(lambda form: len(form.inputs)), repeat(0, len(nets) - self.gate_count))
-        self.first_pin = numbers(accumulate(pin_counts, initial=0))
+        self.first_pin = running_totals([len(form.inputs) for form in forms], form_of)
+        self.first_pin += self.first_pin[-1:] * (len(nets) - self.gate_count)
         self._made: dict[int, Gate] = {}
         self._all_gates: Sequence[Gate] | None = None
 
@@ -157,23 +151,17 @@ class GateArrays:
 
     def rows_where(self, test: Callable[[Gate], object]) -> list[int]:
         """The rows of the gates whose form passes the test."""
-        return self._where(test, range(self.gate_count))
+        return rows_with_forms([bool(test(form)) for form in self.forms], self.form_of)
 
     def nets_where(self, test: Callable[[Gate], object]) -> list[str]:
         """The nets of those gates."""
-        return self._where(test, self.nets)
+        if all(map(test, self.forms)):
+            return self.nets[: self.gate_count]
+        return list(map(self.nets.__getitem__, self.rows_where(test)))
 
     def gates_where(self, test: Callable[[Gate], object]) -> list[Gate]:
         """Those gates themselves."""
         return list(map(self.gate, self.rows_where(test)))
-
-    def _where(self, test: Callable[[Gate], object], column: Iterable[Value]) -> list[Value]:
-        passes = list(map(test, self.forms))
-        if not any(passes):
-            return []
-        if all(passes):
-            return list(islice(column, self.gate_count))
-        return list(compress(column, map(passes.__getitem__, self.form_of)))
 
     def gate(self, row: int) -> Gate:
         """The gate of one row, which is made when it is first asked for."""

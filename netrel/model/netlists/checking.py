@@ -1,19 +1,19 @@
 """The checks that make a list of gates a netlist, and the signal order that they find on the way."""
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from itertools import compress
 
 from netrel.model.errors import InputError, counted, listing, locate, suggestion
 from netrel.model.logic.gate import STORING, Gate
 from netrel.model.logic.gate_type import pin_count_problem
-from netrel.model.netlists.arrays import GateArrays, Numbers, numbers
+from netrel.model.netlists.arrays import GateArrays
+from netrel.model.netlists.bulk import Numbers, numbers, rows_that_may_read_ahead
 from netrel.model.netlists.design import Design
 from netrel.model.source import Source
 
 _MEND_UNDRIVEN = "declare it as an input or drive it with a gate"
-_GATES_WORTH_NUMPY = 50_000  # visiting so many takes a small part of the time that their reading took
 
-# What the search for the signal order knows of a row.
+# What the search for the signal order knows of a row. Outside `_depth_first` it reads as "is waiting".
 _DONE, _WAITING, _ON_STACK = range(3)
 
 
@@ -62,7 +62,7 @@ class Checker:
         order = numbers(flip_flops)
         may_read_undriven = list(flip_flops) if _WAITING in states[arrays.gate_count :] else []
         swept = 0
-        for row in _rows_that_may_read_ahead(arrays, states):
+        for row in rows_that_may_read_ahead(arrays.first_pin, arrays.pins, states, arrays.gate_count):
             if swept < row:
                 order.extend(compress(range(swept, row), states[swept:row]))
                 states[swept:row] = bytes(row - swept)
@@ -140,6 +140,7 @@ class Checker:
     def _depth_first(self, root: int, states: bytearray, may_read_undriven: list[int]) -> Iterator[int]:
         """The root and all that feeds it and is still waiting, each after its inputs. It does not recurse."""
         arrays = self._arrays
+        pins, first_pin = arrays.pins, arrays.first_pin
         states[root] = _ON_STACK
         stack = [root]
         unseen_pins = [iter(arrays.pins_of(root))]  # of the gates on the stack
@@ -154,7 +155,7 @@ class Checker:
                     raise self._loop_error([arrays.gate(row) for row in reversed(stack[stack.index(pin) :])])
                 states[pin] = _ON_STACK
                 stack.append(pin)
-                unseen_pins.append(iter(arrays.pins_of(pin)))
+                unseen_pins.append(iter(pins[first_pin[pin] : first_pin[pin + 1]]))
                 break
             else:
                 unseen_pins.pop()
@@ -185,20 +186,6 @@ class Checker:
 def _wanted_pins(gate: Gate) -> str | None:
     """What the gate's type takes, if it has no cell and its pins are not that."""
     return None if gate.cell else pin_count_problem(gate.type, len(gate.inputs))
-
-
-def _rows_that_may_read_ahead(arrays: GateArrays, states: bytearray) -> Iterable[int]:
-    """In rising order, at least those gates that read a waiting row which does not come before their own."""
-    if arrays.gate_count < _GATES_WORTH_NUMPY:
-        return range(arrays.gate_count)
-    import numpy as np
-
-    pins = np.asarray(arrays.pins)
-    readers = np.repeat(np.arange(len(arrays.nets), dtype=np.int32), np.diff(arrays.first_pin))
-    reads_ahead = np.zeros(arrays.gate_count, np.bool_)
-    reads_ahead[readers[(pins >= readers) & (np.array(states)[pins] == _WAITING)]] = True
-    rows: list[int] = np.flatnonzero(reads_ahead).tolist()
-    return rows
 
 
 def _line_at(lines: Sequence[int], position: int) -> int | None:

@@ -1,37 +1,23 @@
 """Follow nets forwards to the gates that read them. A question about a few nets then visits only a few gates."""
 
-from bisect import bisect_right
 from collections.abc import Container, Iterable, Iterator
 
 from netrel.model.logic.gate import STORING, Gate
-from netrel.model.netlists.arrays import Numbers, numbers
+from netrel.model.netlists.bulk import Numbers, numbers, readers_of_rows
 from netrel.model.netlists.netlist import Netlist, arrays_of, computed_once, rows_in_signal_order
-
-_NO_PIN = -1
 
 
 class Readers:
-    """The pins that read each row, as lists that are linked through one array."""
+    """The gates that read each row."""
 
     def __init__(self, netlist: Netlist) -> None:
         self._arrays = arrays_of(netlist)
         self._stores = [form.type in STORING for form in self._arrays.forms]
-        last_pin = [_NO_PIN] * len(self._arrays.nets)
-        earlier_pin = []
-        for pin, row in enumerate(self._arrays.pins):
-            earlier_pin.append(last_pin[row])
-            last_pin[row] = pin
-        self._last_pin = numbers(last_pin)
-        self._earlier_pin = numbers(earlier_pin)
+        self._first_reader, self._readers = readers_of_rows(self._arrays.first_pin, self._arrays.pins)
 
-    def of_row(self, row: int) -> list[int]:
+    def of_row(self, row: int) -> Numbers:
         """The rows of the gates that read this one, in rising order and once for each such pin."""
-        readers = []
-        pin = self._last_pin[row]
-        while pin != _NO_PIN:
-            readers.append(bisect_right(self._arrays.first_pin, pin) - 1)
-            pin = self._earlier_pin[pin]
-        return readers[::-1]
+        return self._readers[self._first_reader[row] : self._first_reader[row + 1]]
 
     def logic_on_row(self, row: int) -> list[int]:
         """Those of them that are no flip-flops."""

@@ -12,7 +12,8 @@ from netrel.model.errors import InputError
 from netrel.model.logic.gate import GATE_AREA, STORING, VOTER, VOTER_AREA, Gate, is_mapped
 from netrel.model.logic.mapping import unit_area
 from netrel.model.netlists import expressions, graphs
-from netrel.model.netlists.arrays import GateArrays, Numbers, numbers
+from netrel.model.netlists.arrays import GateArrays
+from netrel.model.netlists.bulk import Numbers, numbers
 from netrel.model.netlists.checking import Checker
 from netrel.model.netlists.design import Design
 from netrel.model.probability import StuckAt, check_probability

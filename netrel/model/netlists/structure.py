@@ -101,10 +101,16 @@ def count_flip_flops(netlist: Netlist) -> int:
 
 
 @computed_once
+def named_copies(netlist: Netlist) -> Mapping[str, str]:
+    """What `copy_origins` gives for the nets of all gates."""
+    return copy_origins(netlist.gates)
+
+
+@computed_once
 def origins_of(netlist: Netlist) -> dict[str, str]:
     """Map each copy that hardening made to the name of the gate that it copies."""
     inputs = set(netlist.inputs)
-    origins = copy_origins(netlist.gates)
+    origins = named_copies(netlist)
 
     def was_replaced(origin: str) -> bool:
         """A gate that is still there under that name shows that the 'copies' are the user's own."""
@@ -131,7 +137,7 @@ def alarm_logic(netlist: Netlist) -> set[str]:
     gates = netlist.gates
     others = [net for net in netlist.outputs if net != ALARM]
     others += design_of(netlist).box_inputs
-    others += copy_origins(gates)
+    others += named_copies(netlist)
     others += [net for net in gates if kind_of_copy(net)]  # another tool may have renamed a twin's original
     for net in netlist.flip_flops:
         others += [net, *gates[net].inputs]

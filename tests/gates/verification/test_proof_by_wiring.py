@@ -4,10 +4,14 @@ from collections import Counter
 from dataclasses import replace
 from random import Random
 
+import numpy as np
 import pytest
 
 import netrel
 from netrel import GateType
+from netrel.engines.proof import numbering
+from netrel.engines.runtime import adaptive
+from netrel.engines.wiring.arrays import Lists
 from netrel.formats.registry import read_library
 from netrel.gates.redundancy.triplication import Style, triplicate
 from netrel.gates.verification.equivalence.induction import Induction
@@ -94,3 +98,40 @@ def test_no_mutant_of_a_clock_a_reset_or_a_box_pin_passes(tmp_path):
                 assert full.equivalent
                 assert check_equivalence(original, other) == full
     assert min(counts[True], counts[False]) >= 20
+
+
+def random_rows(random, sources, count):
+    """Few functions on few values, so that many rows repeat others."""
+    widths = {numbering.ZERO: 0, numbering.ONE: 0, numbering.BUFFER: 1, numbering.INVERTER: 1, numbering.VOTER: 3}
+    widths |= {numbering.FIRST_OPAQUE: 2, numbering.FIRST_OPAQUE + 1: 2, numbering.FIRST_OPAQUE + 2: 3}
+    functions = [numbering.ZERO] * sources + random.choices(list(widths), k=count)
+    pins = [random.choices(range(min(row, 12) or 1), k=widths[function]) for row, function in enumerate(functions)]
+    return functions, pins
+
+
+@pytest.mark.parametrize("steps_before_compiling", [10**12, pytest.param(0, marks=pytest.mark.slow)])
+def test_values_are_numbered_as_a_dict_would(steps_before_compiling, monkeypatch):
+    monkeypatch.setattr(adaptive, "_STEPS_BEFORE_COMPILING", steps_before_compiling)
+    random = Random(2)
+    for _ in range(10):
+        functions, pins = random_rows(random, sources=2, count=300)
+        expected, known = [2, 3], {}
+        for row in range(2, len(functions)):
+            function, operands = functions[row], [expected[pin] for pin in pins[row]]
+            if function in (numbering.ZERO, numbering.ONE):
+                expected.append(1 if function == numbering.ONE else -1)
+            elif function in (numbering.BUFFER, numbering.INVERTER):
+                expected.append(operands[0] if function == numbering.BUFFER else -operands[0])
+            elif function == numbering.VOTER and len(set(operands)) < 3:
+                expected.append(sorted(operands)[1])
+            else:
+                expected.append(known.setdefault((function, *operands), 100 + row))
+
+        rows = numbering.Rows(np.array(functions, np.int32), *Lists.of(pins))
+        values = np.zeros(len(functions), np.int32)
+        values[:2] = expected[:2]
+        order = np.arange(2, len(functions), dtype=np.int32)
+        with pytest.raises(AssertionError, match="no value yet"):
+            numbering.number_rows(rows, order[::-1].copy(), values.copy(), values.copy(), 100)
+        numbering.number_rows(rows, order, values, values, 100)
+        assert values.tolist() == expected

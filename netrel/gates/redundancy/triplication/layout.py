@@ -12,7 +12,8 @@ from numpy.typing import NDArray
 
 from netrel.gates.redundancy.gate_table import Mask, Rows
 from netrel.model.logic.gate import Gate
-from netrel.model.netlists.arrays import NO_LINE, GateArrays, Numbers, numbers
+from netrel.model.netlists.arrays import NO_LINE, GateArrays
+from netrel.model.netlists.bulk import Numbers, numbers
 from netrel.model.redundancy import TRIPLICATION
 
 _COPIES = range(TRIPLICATION.copies)
