@@ -2,7 +2,6 @@
 
 from collections.abc import Collection, Hashable, Iterable, Mapping
 from dataclasses import replace
-from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -129,8 +128,8 @@ class _Builder:
         for names in self._pool.fresh_columns(stems, _ENDINGS):
             of_copies.append(names[: len(copied)])
             of_voters.append(names[len(copied) : net_count])
-            new_instance: dict[Any, Any] = dict(zip(stems[net_count:], names[net_count:], strict=True))
-            of_instances.append(list(map(new_instance.get, instances, instances)))
+            new_instance = dict(zip(stems[net_count:], names[net_count:], strict=True))
+            of_instances.append([new_instance[name] if name else name for name in instances])
         return layout.nets(of_copies, of_voters), layout.instances(of_instances)
 
     def _new_nets(self, new_rows: NDArray[np.int32], nets: Iterable[str]) -> dict[str, list[str]]:

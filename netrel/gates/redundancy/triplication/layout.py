@@ -96,7 +96,7 @@ class Layout:
         listed: list[str] = nets.tolist()
         return listed
 
-    def instances(self, of_copies: Names) -> list[str | None]:
+    def instances(self, of_copies: Sequence[Sequence[str | None]]) -> list[str | None]:
         """The instance of each new gate. The names are in the order of `copied`, as far as those have gates."""
         if not self._originals.instances:
             return []
@@ -134,7 +134,8 @@ class Layout:
 
     @property
     def _copied_gates(self) -> Rows:
-        return self.copied[self.copied < self._originals.gate_count]
+        rows: Rows = self.copied[self.copied < self._originals.gate_count]
+        return rows
 
     def _copied_values(self, of_originals: Numbers, of_voters: int) -> NDArray[np.int32]:
         """For each new gate, the value that its original has."""

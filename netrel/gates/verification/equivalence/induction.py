@@ -37,7 +37,7 @@ class Frames:
     machines: tuple[TransitionSystem, TransitionSystem]
     pairing: Pairing
     evaluator: Evaluator
-    values: tuple[Mapping[str, int], Mapping[str, int]]
+    values: tuple[Values, Values]
     clock: int
 
     @classmethod

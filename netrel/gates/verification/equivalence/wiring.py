@@ -1,13 +1,13 @@
 """The values of two netlists' nets as far as their wiring alone shows them, found on the netlists' own arrays."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 
 import numpy as np
 
 from netrel.engines.proof import numbering
 from netrel.engines.proof.equivalence import HashedLogic
 from netrel.engines.wiring.arrays import Indices, looked_up
-from netrel.gates.verification.transition_system import TransitionSystem
+from netrel.gates.verification.transition_system import TransitionSystem, Values
 from netrel.model.logic.function import truth_table
 from netrel.model.logic.gate import STORING, Gate, function_of
 from netrel.model.logic.gate_type import GateType
@@ -42,7 +42,7 @@ class WiredValues:
         self._numbers = np.zeros(len(self._rows.functions), np.int32)
         self._offsets = (0, len(both[0].nets))
         logic_rows = []
-        self.values: list[Mapping[str, int]] = []
+        self.values: list[Values] = []
         for machine, arrays, known, offset in zip(machines, both, sources, self._offsets, strict=True):
             flip_flops = machine.netlist.flip_flops
             order = np.asarray(rows_in_signal_order(machine.netlist))
@@ -95,20 +95,15 @@ def _function_number(form: Gate, opaque: dict[Hashable, int]) -> int:
     return opaque.setdefault(key, numbering.FIRST_OPAQUE + len(opaque))
 
 
-class _ValuesByName(Mapping[str, int]):
-    """A net without a row is one that nothing reads or drives, and has its value from the `sources`."""
+class _ValuesByName(dict[str, int]):
+    """Fetches the value of a net when it is asked for. One without a row has its value from the `sources`."""
 
     def __init__(self, row_of: Mapping[str, int], numbers: Indices, sources: Mapping[str, int]) -> None:
+        super().__init__()
         self._row_of = row_of
         self._numbers = numbers
         self._sources = sources
 
-    def __getitem__(self, net: str) -> int:
+    def __missing__(self, net: str) -> int:
         row = self._row_of.get(net)
         return self._sources[net] if row is None else self._numbers.item(row)
-
-    def __iter__(self) -> Iterator[str]:
-        return iter(self._row_of)
-
-    def __len__(self) -> int:
-        return len(self._row_of)
