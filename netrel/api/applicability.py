@@ -6,9 +6,10 @@ have no rules, so that a script can give them to every command.
 """
 
 from collections.abc import Callable, Mapping, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Generic, TypeVar
 
+from netrel.model.records import record
 from netrel.options.declaration import flag_of, is_given
 
 if TYPE_CHECKING:
@@ -21,7 +22,7 @@ Situation = TypeVar("Situation", contravariant=True)
 Warned = TypeVar("Warned", "Analysis", "Hardening", "NetworkAnalysis", "Verification")
 
 
-@dataclass(frozen=True)
+@record
 class Rule(Generic[Situation]):
     """The `options` do not apply in a situation for which `when` is true, and `reason` tells the user why."""
 

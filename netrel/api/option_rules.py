@@ -4,18 +4,17 @@
 their rules are judged after the run, since only then is it known, for example, whether anything was sampled.
 """
 
-from dataclasses import dataclass
-
 from netrel.api.applicability import Rule
 from netrel.model.netlists.netlist import Netlist
 from netrel.model.networks.network import ContactNetwork
+from netrel.model.records import record
 from netrel.options.circuits import SynthesisOptions
 from netrel.options.groups import ConditionOptions
 
 PROBABILITIES = ("p", "p0", "p1")
 
 
-@dataclass(frozen=True)
+@record
 class Comparison:
     """What `verify` was given: the two circuits, and the number of runs with an upset."""
 

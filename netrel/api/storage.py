@@ -2,7 +2,7 @@
 
 import os
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
+from dataclasses import replace
 from typing import TYPE_CHECKING, Any
 
 from netrel.api import signatures
@@ -19,6 +19,7 @@ from netrel.model.netlists.rewriting import with_gates
 from netrel.model.networks.block_diagram import BlockDiagram
 from netrel.model.networks.network import ContactNetwork
 from netrel.model.progress import infrequent_garbage_collection, stage
+from netrel.model.records import record
 from netrel.model.source import source_of, with_source, with_source_warnings
 from netrel.model.units import parse_hours
 from netrel.options.checks import check_options
@@ -37,7 +38,7 @@ _CONSTRAINT_FORMATS = ("sdc", "tcl")
 _NO_LINE = 0  # for a warning about the whole file
 
 
-@dataclass(frozen=True)
+@record
 class _FileRead:
     """A file that has been read. Each glob of `black_box` is judged by itself, as `glob`."""
 

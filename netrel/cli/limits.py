@@ -1,9 +1,9 @@
 """The limits that a script can set with --max-error and the --require flags, and whether they are met."""
 
-from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import netrel
+from netrel.model.records import record
 from netrel.options.commands import VerifyCommand
 from netrel.views.report import Fact
 
@@ -11,7 +11,7 @@ if TYPE_CHECKING:
     from netrel.results import NetworkAnalysis
 
 
-@dataclass(frozen=True)
+@record
 class Limit:
     """`asked` is the limit in words. `shortfall` says why it is not met, and is None if it is."""
 

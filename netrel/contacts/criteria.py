@@ -15,6 +15,7 @@ from netrel.engines.circuit import Floats
 from netrel.model.display import service
 from netrel.model.errors import InputError
 from netrel.model.probability import StuckAt, check_probability, complement
+from netrel.model.records import record
 
 _SUM_ROUNDING = 1e-15  # two probabilities that are typed to sum to 1 may exceed it by this much
 
@@ -45,7 +46,7 @@ class Timing:
         return StuckAt(self.q2, self.q1), StuckAt(self.s1, self.s2)
 
 
-@dataclass(frozen=True)
+@record
 class Bounds:
     """Bounds on the fewest contacts that meet a criterion. Each is None outside the range where it holds.
 

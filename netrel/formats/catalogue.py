@@ -6,8 +6,9 @@ table without loading a parser.
 """
 
 from collections.abc import Iterable
-from dataclasses import dataclass
 from enum import Flag, auto
+
+from netrel.model.records import record
 
 
 class Keeps(Flag):
@@ -26,7 +27,7 @@ class Keeps(Flag):
     PROPERTIES = auto()  # EDIF's properties with their types and owners, also those of dissolved levels
 
 
-@dataclass(frozen=True)
+@record
 class Format:
     """One file format for gates, for contacts or for both.
 

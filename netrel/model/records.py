@@ -1,4 +1,4 @@
-"""Frozen records that are quick to define, for families with many classes and few instances: options and notices.
+"""Frozen records that are quick to define, for classes with few instances, such as options and notices.
 
 `dataclass` writes and compiles six methods for each class, and a command loads over a hundred of these classes. Here
 all share the same six functions, which look up the fields as they run. That makes an instance slower to create, so a

@@ -9,9 +9,7 @@ from netrel.gates.redundancy.hardening import Hardening
 from netrel.model.errors import InputError
 from netrel.systems.allocation import Allocation
 from netrel.systems.voting import Voting, standard_schemes
-from netrel.views.blocks import pictures as block_pictures
 from netrel.views.contacts import diagram as network_diagram
-from netrel.views.schematics import schematic
 from netrel.views.subjects import Result
 
 
@@ -19,15 +17,18 @@ def picture_of(
     result: Result, format: str, around: str | None = None, depth: int = 2, every_copy: bool = False
 ) -> tuple[bytes, str | None]:
     """The diagram, and a note if it shows only a part. `around` keeps only the gates within `depth` of that net."""
-    if isinstance(result, Analysis):
-        return schematic.draw(schematic.of_analysis(result), format, around, depth, every_copy)
-    if isinstance(result, Hardening):
-        return schematic.draw(schematic.of_hardening(result), format, around, depth, every_copy)
+    if isinstance(result, Analysis | Hardening):
+        from netrel.views.schematics import schematic
+
+        drawn = schematic.of_analysis(result) if isinstance(result, Analysis) else schematic.of_hardening(result)
+        return schematic.draw(drawn, format, around, depth, every_copy)
     if every_copy:
         raise InputError("--every-copy is for gates; other pictures show every element anyway")
     if isinstance(result, BlockAnalysis | Allocation | Voting):
         if around is not None:
             raise InputError("--around is for gates, and this is drawn as blocks")
+        from netrel.views.blocks import pictures as block_pictures
+
         return block_pictures.draw(result, format), None
     if around is not None:
         raise InputError("--around is for gates, and this is a contact network")

@@ -1,17 +1,16 @@
 """When the options of `analyze` and `harden` do not apply to contacts. `api.applicability` explains the tables."""
 
-from dataclasses import dataclass
-
 from netrel.api.applicability import Rule
 from netrel.api.option_rules import BOTH_HALVES, NEVER_SAMPLED, NOT_A_TRACE, PROBABILITIES, has_both_halves
 from netrel.contacts import solver
 from netrel.contacts.analysis import NetworkAnalysis
 from netrel.contacts.demands.limits import limits_from
+from netrel.model.records import record
 from netrel.options.circuits import HardeningOptions
 from netrel.options.groups import ConditionOptions
 
 
-@dataclass(frozen=True)
+@record
 class ContactRun:
     """A finished run on contacts, with the analysis of the network that was given."""
 

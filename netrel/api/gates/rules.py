@@ -1,17 +1,16 @@
 """When the options of `analyze` and `harden` do not apply to gates. `api.applicability` explains the tables."""
 
-from dataclasses import dataclass
-
 from netrel.api.applicability import Rule
 from netrel.api.option_rules import BOTH_HALVES, NOT_A_TRACE, PROBABILITIES, has_both_halves
 from netrel.gates.analysis.conditions import Conditions
 from netrel.gates.analysis.result import Analysis
 from netrel.model.engines import AUTO, EXACT
+from netrel.model.records import record
 from netrel.options.circuits import HardeningOptions
 from netrel.options.groups import ConditionOptions
 
 
-@dataclass(frozen=True)
+@record
 class GateRun:
     """A finished run on gates. `before` and `after` are the same analysis unless the netlist was hardened."""
 

@@ -13,6 +13,7 @@ from netrel.model.display import Displayed
 from netrel.model.networks.network import ContactNetwork
 from netrel.model.notices import Notice, Shortfall
 from netrel.model.probability import ErrorFigure, check_probability, complement
+from netrel.model.records import record
 
 SMALLEST_FIGURE = 1e-290  # near the end of a float's range, terms of a smaller sum may have been rounded to 0
 
@@ -50,7 +51,7 @@ class ContactElement:
     share: float
 
 
-@dataclass(frozen=True)
+@record
 class Polynomial:
     """h(p) is the sum of counts[n] p^n (1 - p)^(m - n), and also the sum of powers[n] p^n."""
 
@@ -58,7 +59,7 @@ class Polynomial:
     powers: tuple[int, ...]
 
 
-@dataclass(frozen=True)
+@record
 class ContactSets:
     """The shortest paths or the smallest cuts: their `count`, or None if there are too many, and some `examples`."""
 
@@ -66,7 +67,7 @@ class ContactSets:
     examples: tuple[tuple[str, ...], ...]
 
 
-@dataclass(frozen=True)
+@record
 class Transition:
     """The chances that the network closes, or opens, `early`, `on_time` and `late`.
 
@@ -79,7 +80,7 @@ class Transition:
     not_on_time: float
 
 
-@dataclass(frozen=True)
+@record
 class NetworkTiming:
     """How the network's `close` and `open` are timed, if each of its contacts has the timing `contact`."""
 
@@ -93,7 +94,7 @@ class NetworkTiming:
         return max(self.close.not_on_time, self.open.not_on_time)
 
 
-@dataclass(frozen=True)
+@record
 class Verdict:
     """Whether a network meets a criterion.
 

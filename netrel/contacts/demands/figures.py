@@ -11,6 +11,7 @@ from typing import Literal
 
 from netrel.contacts.solver import Solver
 from netrel.engines.circuit import Floats
+from netrel.model.records import record
 
 Mode = Literal["false_close", "false_open"]
 FALSE_CLOSE: Mode = "false_close"
@@ -38,7 +39,7 @@ class Demand:
         return self.false_close if mode == FALSE_CLOSE else self.false_open
 
 
-@dataclass(frozen=True)
+@record
 class Change:
     """One figure `before` and `after` hardening. Both are None if that failure cannot arise."""
 
@@ -52,7 +53,7 @@ class Change:
         return self.after > self.before * (1 + ROUNDING)
 
 
-@dataclass(frozen=True)
+@record
 class DemandChange:
     """The figures of a `Demand`, before and after hardening."""
 

@@ -1,18 +1,18 @@
 """What the user requires of the demands, and which contacts must or must not be replaced."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 from netrel.contacts.demands.figures import FALSE_CLOSE, FALSE_OPEN, MODES, ROUNDING, DemandChange, Mode
 from netrel.model.errors import InputError, suggestion
 from netrel.model.names import glob_pattern
 from netrel.model.networks.network import ContactNetwork
 from netrel.model.probability import check_probability
+from netrel.model.records import record
 from netrel.options.circuits import HardeningOptions
 from netrel.options.repeated import all_given
 
 
-@dataclass(frozen=True)
+@record
 class Bound:
     """The `limit` on one `mode` of one demand. If it `is_safe`, the limit is the figure before hardening."""
 
@@ -28,7 +28,7 @@ class Bound:
         return figure <= self.limit
 
 
-@dataclass(frozen=True)
+@record
 class DemandLimits:
     """The constraints on a hardening, besides its goal.
 

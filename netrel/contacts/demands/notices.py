@@ -1,7 +1,6 @@
 """The warnings about demands, and the reasons why their limits are missed. `views.contacts` has their words."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from enum import Enum, auto
 
 from netrel.contacts.demands.figures import MODES, DemandChange, Mode
@@ -45,7 +44,7 @@ class Obstacle(Enum):
     NONE_FOUND = auto()  # the search found nothing
 
 
-@dataclass(frozen=True)
+@record
 class Miss:
     """One limit that is out of reach.
 

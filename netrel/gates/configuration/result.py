@@ -8,6 +8,8 @@ from typing import Literal, NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from netrel.model.records import record
+
 
 class BitOutcome(StrEnum):
     """What is known of one bit when it alone is upset."""
@@ -91,7 +93,7 @@ class InstanceBits:
     connections: BitCounts
 
 
-@dataclass(frozen=True)
+@record
 class ScrubWorkload:
     """One trace, or the random inputs.
 

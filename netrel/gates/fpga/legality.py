@@ -6,7 +6,6 @@ that has no counterpart in the original is held to the rules for added cells.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass
 from enum import Enum
 from typing import NamedTuple
 
@@ -15,6 +14,7 @@ from netrel.model.fpga.packing import packed_pairs, signal_on
 from netrel.model.fpga.placed import Output, Placed, drivers_of, is_dedicated, is_fpga, placed_instances
 from netrel.model.netlists.netlist import Netlist
 from netrel.model.netlists.structure import behind_wiring
+from netrel.model.records import record
 from netrel.model.redundancy import uncopied
 
 
@@ -27,7 +27,7 @@ class Rule(Enum):
     ONLY_PRIMITIVES = "whatever is added must be a primitive"
 
 
-@dataclass(frozen=True)
+@record
 class Violation:
     """The hardened netlist breaks a `rule` at this `instance`, and at this `pin` if the rule concerns one."""
 

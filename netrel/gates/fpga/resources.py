@@ -3,7 +3,6 @@
 import math
 import re
 from collections import Counter
-from dataclasses import dataclass
 
 from netrel.model.errors import InputError, suggestion
 from netrel.model.fpga.placed import Placed, is_fpga, placed_instances
@@ -11,6 +10,7 @@ from netrel.model.logic.gate import STORING
 from netrel.model.logic.primitive import Resource
 from netrel.model.netlists.design import BlackBox
 from netrel.model.netlists.netlist import Netlist, design_of, file_of
+from netrel.model.records import record
 from netrel.options.circuits import HardeningOptions
 from netrel.options.repeated import all_given
 
@@ -18,7 +18,7 @@ _LIMIT = re.compile(r"\s*(?P<kind>[\w-]+)\s*=\s*(?:(?P<count>[0-9]{1,12})|\+(?P<
 _ROUNDING_ROOM = 1 + 1e-12  # keeps 15% of 40 from coming out just under 6
 
 
-@dataclass(frozen=True)
+@record
 class ResourceLimit:
     """The result may take at `most` so many of a `resource`, of which the original takes `before`."""
 

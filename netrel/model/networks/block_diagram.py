@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING, Any, Literal
 
 from netrel.model.errors import counted, listing, locate
 from netrel.model.networks.network import Contact, ContactNetwork
+from netrel.model.records import record
 from netrel.model.source import Source, source_of
 
 if TYPE_CHECKING:
@@ -35,7 +36,7 @@ class Part:
     line: int | None = field(default=None, compare=False)
 
 
-@dataclass(frozen=True)
+@record
 class Placement:
     """Which part stands where. A link or a node that has no part never fails.
 

@@ -1,7 +1,8 @@
 """What a contact network can state beyond its wiring: common causes, and the function that it is meant to have."""
 
-from dataclasses import dataclass
 from typing import NamedTuple
+
+from netrel.model.records import record
 
 COIL = "coil"  # the type of a coil among the elements, and in a table of faults
 COMMON_CAUSE = "common cause"
@@ -12,7 +13,7 @@ def coil_name(relay: str) -> str:
     return f"{relay}.{COIL}"
 
 
-@dataclass(frozen=True)
+@record
 class CommonCause:
     """A share `beta` of the faults of these `contacts` strikes them all at once, and in the same way."""
 
@@ -36,7 +37,7 @@ class Term(NamedTuple):
     needed: int = 0
 
 
-@dataclass(frozen=True)
+@record
 class IntendedFunction:
     """When a network is meant to conduct: the `text` in the .nrl language, and its `terms`, the whole coming last."""
 

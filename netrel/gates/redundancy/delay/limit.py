@@ -1,19 +1,19 @@
 """The limit on the worst path that `--max-slowdown` and `--period` set."""
 
 import math
-from dataclasses import dataclass
 
 from netrel.gates.redundancy.delay.paths import worst_path
 from netrel.gates.timing import has_timing, time_netlist
 from netrel.model.errors import InputError
 from netrel.model.fpga.placed import is_fpga
 from netrel.model.netlists.netlist import Netlist, file_of
+from netrel.model.records import record
 from netrel.options.circuits import HardeningOptions
 
 _ROUNDING_ROOM = 1 + 1e-12  # keeps 15% more than 20 from coming out just under 23
 
 
-@dataclass(frozen=True)
+@record
 class DelayLimit:
     """How long the worst path may be.
 
@@ -47,7 +47,7 @@ class DelayLimit:
         return self.on_depth or time_netlist(netlist).is_complete
 
 
-@dataclass(frozen=True)
+@record
 class DelayPoint:
     """The worst path of a netlist with this `added` area: its `delay` in nanoseconds, or without tables its depth."""
 

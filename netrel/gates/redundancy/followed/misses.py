@@ -1,12 +1,10 @@
 """How a hardening over a horizon can fall short, as records. `views/gates/hardening_notices.py` has their words."""
 
-from dataclasses import dataclass
-
 from netrel.model.notices import Shortfall
 from netrel.model.records import record
 
 
-@dataclass(frozen=True)
+@record
 class Miss:
     """One requirement that is not met.
 

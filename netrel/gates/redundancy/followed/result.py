@@ -1,11 +1,10 @@
 """What hardening over a horizon reports for each workload."""
 
-from dataclasses import dataclass
-
 from netrel.model.probability import ErrorFigure
+from netrel.model.records import record
 
 
-@dataclass(frozen=True)
+@record
 class TargetCheck:
     """One figure under one workload.
 
@@ -22,7 +21,7 @@ class TargetCheck:
     met: bool | None
 
 
-@dataclass(frozen=True)
+@record
 class WorkloadResult:
     """How the hardened netlist does under one workload.
 

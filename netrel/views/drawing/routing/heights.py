@@ -8,8 +8,6 @@ price, and the parts of a region in neighbouring columns must face each other.
 from itertools import pairwise
 
 import numpy as np
-from scipy.optimize import linprog
-from scipy.sparse import coo_array
 
 from netrel.model.errors import NetrelError
 from netrel.views.drawing.routing.circuit import LANE_PITCH, SYMBOL_GAP
@@ -57,6 +55,9 @@ class _Program:
         self._prices[second] += price
 
     def solve(self) -> list[float]:
+        from scipy.optimize import linprog  # SciPy is slow to import
+        from scipy.sparse import coo_array
+
         shape = (len(self._limits), len(self._prices))
         matrix = coo_array((np.array(self._factors, float), (self._rows, self._variables)), shape)
         # The simplex method ends at a vertex, where wires are exactly straight and not just nearly.

@@ -11,7 +11,6 @@ from statistics import fmean
 from typing import NamedTuple
 
 import networkx as nx
-from scipy.optimize import isotonic_regression
 
 from netrel.views.drawing.layout import rank
 from netrel.views.drawing.routing.grid import Grid, Slot, Terminal
@@ -126,6 +125,8 @@ def _region_places(grid: Grid) -> dict[int, float]:
 
 def _sort(column: list[Slot], wishes: dict[Slot, float], region_places: dict[int, float]) -> None:
     """Sort by the wishes, changed as little as gathering the regions allows. Lanes may pass through a region."""
+    from scipy.optimize import isotonic_regression  # SciPy is slow to import
+
     column.sort(key=wishes.__getitem__)
     if any(slot.region is not None for slot in column):
         solid = _gathered([slot for slot in column if not slot.is_lane], wishes, region_places)
