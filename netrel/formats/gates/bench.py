@@ -2,7 +2,7 @@
 
 import io
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from dataclasses import replace
 from itertools import chain, repeat
 from typing import Any, NamedTuple
@@ -12,10 +12,10 @@ from lark import Token, Transformer
 from netrel.formats import grammar
 from netrel.formats.elaborate.hierarchy import Reading
 from netrel.formats.export.lowering import on_one_clock
-from netrel.formats.export.spelling import INNER_MARK, PARITY, spelt_compounds, spelt_forms, voter_nets
+from netrel.formats.export.spelling import PARITY, spelt_compounds, spelt_forms, voter_nets
 from netrel.formats.files import circuit_name, decode
 from netrel.formats.roundtrip.annotations import Notes
-from netrel.formats.roundtrip.compound import fold_compounds
+from netrel.formats.roundtrip.compound import fold_compounds_in
 from netrel.formats.roundtrip.escaping import escaped_names, written_names
 from netrel.formats.roundtrip.note_writing import note_lines
 from netrel.model.errors import InputError, counted, suggestion
@@ -157,10 +157,7 @@ def read(data: bytes, file: str, reading: Reading) -> Netlist:
     arrays = contents.gates(inputs)
     if contents.grounded_flip_flops:
         _check_ground(contents.grounded_flip_flops, inputs, arrays, file)
-    gates: Iterable[Gate] = arrays
-    warnings: list[str] = []
-    if INNER_MARK in text:
-        gates, warnings = fold_compounds(list(arrays), [*inputs, *outputs], file)
+    gates, warnings = fold_compounds_in(arrays, [*inputs, *outputs], file)
     input_lines = [port.line for port in ports["INPUT"]]
     output_lines = [port.line for port in ports["OUTPUT"]]
     source = Source(file, input_lines, output_lines, warnings)

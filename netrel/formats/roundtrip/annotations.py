@@ -31,7 +31,8 @@ from netrel.model.errors import InputError, listing
 from netrel.model.logic.gate import STORING, Gate
 from netrel.model.logic.gate_type import GateType
 from netrel.model.netlists.design import BlackBox, KnownReset
-from netrel.model.netlists.netlist import Netlist, design_of, sources_of
+from netrel.model.netlists.editing import edited
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, sources_of
 from netrel.model.netlists.rewriting import renamed
 from netrel.model.probability import StuckAt, check_probability, stated_fault
 from netrel.model.redundancy import copy_origins
@@ -126,12 +127,12 @@ class Notes:
 
 
 class _NotedNetlist:
-    """Copies of the parts of a netlist, which the notes change and from which a new netlist is then made."""
+    """What the notes change of a netlist, from which a new netlist is then made."""
 
     def __init__(self, netlist: Netlist, file: str) -> None:
         self._netlist = netlist
         self._file = file
-        self._gates = dict(netlist.gates)
+        self._changes: dict[str, Gate | None] = {}  # a gate that goes has None
         self._inputs = set(netlist.inputs)
         self._outputs = list(netlist.outputs)
         self._sources = set(sources_of(netlist))
@@ -149,7 +150,7 @@ class _NotedNetlist:
             self._default_fault = self._fault(self._settings(subject, words, line), line)
         elif subject == "fault":
             settings = self._settings(subject, words[1:], line)
-            self._gates[net] = replace(self._gate(net, line), fault=self._fault(settings, line))
+            self._changes[net] = replace(self._gate(net, line), fault=self._fault(settings, line))
         elif subject == "input":
             self._set_probability(net, self._settings(subject, words[1:], line)["p"], line)
         elif subject == "init":
@@ -162,9 +163,13 @@ class _NotedNetlist:
             self._remove_added_port(self._gate(net, line))
 
     def _gate(self, net: str, line: int) -> Gate:
-        if net not in self._gates:
+        gate = self._find_gate(net)
+        if gate is None:
             raise InputError(f"this 'netrel:' comment names {net!r}, which is not a gate", self._file, line)
-        return self._gates[net]
+        return gate
+
+    def _find_gate(self, net: str) -> Gate | None:
+        return self._changes.get(net, self._netlist.gates.get(net))
 
     def _fault(self, settings: dict[str, float], line: int) -> StuckAt | None:
         return stated_fault(settings.get("p"), settings.get("p0"), settings.get("p1"), self._file, line)
@@ -177,22 +182,22 @@ class _NotedNetlist:
     def _set_init(self, gate: Gate, words: list[str], line: int) -> None:
         if words not in (["0"], ["1"]) or gate.type not in STORING:
             raise InputError("write 'netrel: init FLIP_FLOP 0', or the same with 1", self._file, line)
-        self._gates[gate.net] = replace(gate, init=int(words[0]))
+        self._changes[gate.net] = replace(gate, init=int(words[0]))
 
     def _make_wire(self, net: str, line: int) -> None:
-        gate = self._gates.get(net)
+        gate = self._find_gate(net)
         if gate is None:  # a reader may have merged it into the net that it copies
             return
         if gate.type in STORING:
             raise InputError(f"this 'netrel:' comment calls the flip-flop '{net}' a wire", self._file, line)
-        self._gates[net] = replace(gate, free=True)
+        self._changes[net] = replace(gate, free=True)
 
     def _restore_kind(self, gate: Gate, words: list[str]) -> None:
         if not words:
             return
         kind, *pins = words
-        if all(pin in self._gates or pin in self._sources for pin in pins):
-            self._gates[gate.net] = as_kind(gate, kind, tuple(pins))
+        if all(self._find_gate(pin) or pin in self._sources for pin in pins):
+            self._changes[gate.net] = as_kind(gate, kind, tuple(pins))
 
     def _remove_added_port(self, gate: Gate) -> None:
         """Put the net that the added output repeats back in its place."""
@@ -203,7 +208,7 @@ class _NotedNetlist:
             if gate.type is not GateType.BUF:
                 return
             repeated = gate.inputs[0]
-        del self._gates[gate.net]
+        self._changes[gate.net] = None
         self._outputs[self._outputs.index(gate.net)] = repeated
         self._design = replace(self._design, ports=())
 
@@ -236,7 +241,7 @@ class _NotedNetlist:
         noted = Netlist(
             self._netlist.inputs,
             self._outputs,
-            self._gates.values(),
+            edited(arrays_of(self._netlist), self._changes),
             name=self._netlist.name,
             input_probabilities=self._probabilities,
             default_fault=self._default_fault,

@@ -13,7 +13,7 @@ from itertools import chain
 from math import isqrt
 from typing import NamedTuple
 
-from netrel.formats.export.spelling import LOGIC_TAG, PARITY, TAGS
+from netrel.formats.export.spelling import INNER_MARK, LOGIC_TAG, PARITY, TAGS
 from netrel.formats.roundtrip.lut_voters import with_lut_voters
 from netrel.model.errors import listing, locate
 from netrel.model.logic.cell import Cell, RecipeStep
@@ -22,6 +22,8 @@ from netrel.model.logic.gate import STORING, Gate, function_of, is_mapped, logic
 from netrel.model.logic.gate_type import Function, GateType, definition, pin_count_problem
 from netrel.model.logic.mapping import MAJORITY, VOTER_PINS
 from netrel.model.logic.voters import INNER_TAG, cell_of_structure, inner_tag, plain_part, structure_of
+from netrel.model.netlists.arrays import GateArrays
+from netrel.model.netlists.editing import edited
 from netrel.model.redundancy import has_copy_tag, uncopied
 
 _TYPE_OF_TAG = {tag: gate_type for gate_type, tag in TAGS.items()}
@@ -78,12 +80,31 @@ def fold_compounds(
     return gates, [locate(message, file, misfits[0].line)]
 
 
+def fold_compounds_in(arrays: GateArrays, ports: Iterable[str], file: str) -> tuple[GateArrays, list[str]]:
+    """The same for gates of no library. Only those that are named as parts of a compound become objects."""
+    matches = [_INNER_NET.fullmatch(net) for net in arrays.gate_nets() if INNER_MARK in net]
+    names = set()
+    for match in filter(None, matches):
+        names.update([match.string, match["net"]])
+    if not names or len(arrays.row_of) < len(arrays.nets):  # a twice-driven net must reach the netlist's own check
+        return arrays, []
+    rows = {arrays.row_of[net] for net in names if net in arrays.row_of}
+    parts = [arrays.gate(row) for row in sorted(rows) if row < arrays.gate_count]
+
+    # To the parts, a pin of any other gate is as good as a port.
+    reads = Counter(map(arrays.nets.__getitem__, filter(rows.__contains__, arrays.pins))) - _count_uses(parts)
+    folded, warnings = fold_compounds(parts, [*ports, *reads], file)
+    changes: dict[str, Gate | None] = dict.fromkeys(part.net for part in parts)
+    changes |= {gate.net: gate for gate in folded}
+    return edited(arrays, changes), warnings
+
+
 def _groups_by_name(gates: list[Gate], marked_voters: Sequence[str]) -> tuple[_Groups, _Groups]:
     """Collect the nets that are named as the inside of a compound gate, and those named as the inside of a voter."""
     compounds: _Groups = {}
     voters: _Groups = {}
     for gate in gates:
-        if "_nr" not in gate.net:  # much faster than the pattern, and true of most nets
+        if INNER_MARK not in gate.net:  # much faster than the pattern, and true of most nets
             continue
         match = _INNER_NET.fullmatch(gate.net)
         if match:

@@ -5,8 +5,8 @@ processor's cache. Here each name is looked up once. The arrays are the standard
 not load NumPy, which can view them without a copy: `np.asarray(arrays.pins)`.
 """
 
+from collections import defaultdict
 from collections.abc import Callable, Collection, ItemsView, Iterable, Iterator, KeysView, Mapping, Sequence, ValuesView
-from dataclasses import replace
 from functools import cached_property
 from itertools import chain, count, islice, repeat
 from operator import attrgetter
@@ -19,13 +19,18 @@ Value = TypeVar("Value")
 
 NO_LINE = 0
 
-_FORM_FIELDS = attrgetter("type", "fault", "init", "free", "cell", "pin", "supplies")
+_FORM_FIELDS = ("type", "fault", "init", "free", "cell", "pin", "supplies")
+_form_fields = attrgetter(*_FORM_FIELDS)
 _PINS_AT_ONCE = 50_000  # so that the names of a large file's pins are never all held
 
 
 def form_of_gate(gate: Gate) -> Gate:
     """The gate without its names and its line. It keeps the number of its pins."""
-    return replace(gate, net="", inputs=("",) * len(gate.inputs), line=None, instance=None)
+    return _form(_form_fields(gate), len(gate.inputs))
+
+
+def _form(fields: Sequence[Any], pin_count: int) -> Gate:
+    return Gate(net="", inputs=("",) * pin_count, **dict(zip(_FORM_FIELDS, fields, strict=True)))
 
 
 class GateArrays:
@@ -60,7 +65,7 @@ class GateArrays:
         self.form_of = form_of
         self.pins = pins
         self.lines = lines
-        self.instances = instances if any(name is not None for name in instances) else ()
+        self.instances = instances if instances.count(None) < len(instances) else ()
         self.first_pin = running_totals([len(form.inputs) for form in forms], form_of)
         self.first_pin += self.first_pin[-1:] * (len(nets) - self.gate_count)
         self._made: dict[int, Gate] = {}
@@ -71,13 +76,12 @@ class GateArrays:
         """The arrays of these gates, with rows for the `other_nets` too. Nothing is checked."""
         gates = tuple(gates)
         inputs = list(map(attrgetter("inputs"), gates))
-        keys = list(zip(map(_FORM_FIELDS, gates), map(len, inputs), strict=True))
-        examples = dict(zip(keys, gates, strict=True))
-        form_numbers = dict(zip(examples, count()))
+        position_of: dict[Any, int] = defaultdict(count().__next__)  # a new form gets the next position
+        form_of = numbers(map(position_of.__getitem__, zip(map(_form_fields, gates), map(len, inputs), strict=True)))
         arrays = cls.of_names(
             nets=list(map(attrgetter("net"), gates)),
-            forms=list(map(form_of_gate, examples.values())),
-            form_of=numbers(map(form_numbers.__getitem__, keys)),
+            forms=[_form(fields, pin_count) for fields, pin_count in position_of],
+            form_of=form_of,
             pins=chain.from_iterable(inputs),
             lines=numbers([gate.line or NO_LINE for gate in gates]),
             instances=list(map(attrgetter("instance"), gates)),
@@ -204,18 +208,25 @@ class _GatesOnDemand(Mapping[str, Gate]):
         self._arrays = arrays
         self._row_of = arrays.row_of
         self._count = arrays.gate_count
+        self._all: dict[str, Gate] | None = None
 
-    @cached_property
+    @property
     def _whole(self) -> dict[str, Gate]:
-        return dict(zip(self._arrays.nets, self._arrays.all_gates(), strict=False))
+        if self._all is None:
+            self._all = dict(zip(self._arrays.nets, self._arrays.all_gates(), strict=False))
+        return self._all
 
     def __getitem__(self, net: str) -> Gate:
+        if self._all is not None:
+            return self._all[net]
         row = self._row_of[net]
         if row >= self._count:
             raise KeyError(net)
         return self._arrays.gate(row)
 
     def get(self, net: str, default: Any = None) -> Any:
+        if self._all is not None:
+            return self._all.get(net, default)
         row = self._row_of.get(net, self._count)
         return self._arrays.gate(row) if row < self._count else default
 

@@ -17,6 +17,7 @@ from netrel.model.clocking.constants import level_of, settled_nets
 from netrel.model.logic.gate import function_of
 from netrel.model.netlists import bulk
 from netrel.model.netlists.arrays import GateArrays
+from netrel.model.netlists.editing import edited
 from netrel.model.netlists.fanout import Cone, logic_fed_by, readers_in
 from netrel.model.netlists.netlist import arrays_of, combinational_gates, in_signal_order
 from netrel.model.netlists.rewriting import with_gates
@@ -100,6 +101,28 @@ def test_compounds_are_spelt_alike_by_form_and_one_by_one(netlists, monkeypatch)
     assert [(dumps(netlist, "bench"), voter_parts(netlist, "bench")) for netlist in netlists] == by_form
     for netlist, (data, _) in zip(netlists, by_form, strict=True):
         assert load(data.decode(), "bench").gates == netlist.gates
+
+
+def test_edited_arrays_are_those_of_the_edited_gates(netlists):
+    random = Random(0)
+    for netlist in netlists:
+        changes = dict.fromkeys(random.sample(list(netlist.gates), 3))
+        for net in random.sample(list(netlist.gates), 3):
+            pins = tuple(random.choices(list(netlist.gates), k=random.randrange(4)))
+            changes[net] = Gate(net, GateType.OR, pins, line=7, instance=random.choice([None, "u"]))
+        expected = [gate for gate in (netlist.gates | changes).values() if gate]
+        arrays, whole = edited(arrays_of(netlist), changes), GateArrays.of(expected, INPUTS)
+        assert [(gate, gate.line) for gate in arrays] == [(gate, gate.line) for gate in expected]
+        assert (sorted(arrays.nets), set(arrays.forms)) == (sorted(whole.nets), set(whole.forms))
+
+
+@pytest.mark.parametrize("extra", ["", ";z = NOT(y_nrvote1)", ";OUTPUT(y_nrvote0)", ";w_nrmux0 = NOT(a)"])
+def test_a_voter_is_folded_in_the_arrays_only_if_nothing_else_reads_its_inside(extra):
+    ports = "INPUT(a);INPUT(b);INPUT(c);OUTPUT(y);"
+    parts = "y_nrvote0 = AND(a, b);y_nrvote1 = AND(a, c);y_nrvote2 = AND(b, c);y = OR(y_nrvote0, y_nrvote1, y_nrvote2)"
+    netlist = bench(ports + parts + extra)
+    assert netlist.voters == (() if "y_nrvote" in extra else ("y",))
+    assert any("wired otherwise" in warning for warning in netlist.warnings) == bool(extra)
 
 
 def test_gates_that_are_made_on_demand_answer_as_a_dict_does():
