@@ -2,14 +2,26 @@
 
 import hashlib
 from collections.abc import Callable, Collection, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cached_property, reduce
 from typing import Generic, Protocol, TypeVar, cast
 
 import numpy as np
 from numpy.typing import NDArray
 
-from netrel.engines.wiring.arrays import AND, INPUT, OR, XOR, Indices, Lists, NodeMap, Nodes, PackedFanins, looked_up
+from netrel.engines.wiring.arrays import (
+    AND,
+    INPUT,
+    OR,
+    XOR,
+    Indices,
+    Lists,
+    NodeMap,
+    Nodes,
+    PackedFanins,
+    looked_up,
+    marked,
+)
 from netrel.engines.wiring.graph import PRIMITIVES, Cone, GateGraph
 from netrel.engines.wiring.loops import merged_nodes
 from netrel.model.logic.gate import Gate
@@ -30,6 +42,7 @@ __all__ = [
     "equal_nodes",
     "evaluate",
     "merge_equal",
+    "unnamed_circuit_of",
 ]
 
 # The exact engines index a circuit node by node, which is quickest with a list and a dictionary. A circuit with more
@@ -125,18 +138,22 @@ class CircuitCompiler:
 
 def circuit_of(graph: GateGraph, cone: Cone, observed_rows: Indices) -> Circuit:
     """The circuit for the cone that the graph has compiled behind these rows."""
-
-    def by_name(rows: Indices) -> dict[str, int]:
-        nets = map(graph.nets.__getitem__, rows.tolist())
-        return dict(zip(nets, cone.node_of_row[rows].tolist(), strict=True))
-
     node_of: Mapping[str, int]
     if len(cone.nodes.ops) > _MOST_UNPACKED_NODES:
         node_of = NodeMap(graph.row_of, cone.node_of_row)
     else:
-        node_of = by_name(cone.rows)
-    inputs = by_name(graph.inputs_among(cone.rows))
-    return _circuit(cone.nodes, inputs, cone.node_of_row[observed_rows], node_of)
+        node_of = _nodes_by_name(graph, cone, cone.rows)
+    return replace(unnamed_circuit_of(graph, cone, observed_rows), node_of=node_of)
+
+
+def unnamed_circuit_of(graph: GateGraph, cone: Cone, observed_rows: Indices) -> Circuit:
+    """The same with an empty `node_of`. It suits a graph in which only the inputs are sure to have names."""
+    inputs = _nodes_by_name(graph, cone, graph.inputs_among(cone.rows))
+    return _circuit(cone.nodes, inputs, cone.node_of_row[observed_rows], {})
+
+
+def _nodes_by_name(graph: GateGraph, cone: Cone, rows: Indices) -> dict[str, int]:
+    return dict(zip(graph.row_of.nets_at(rows), cone.node_of_row[rows].tolist(), strict=True))
 
 
 def _circuit(nodes: Nodes, inputs: dict[str, int], observed: Indices, node_of: Mapping[str, int]) -> Circuit:
@@ -148,18 +165,15 @@ def _circuit(nodes: Nodes, inputs: dict[str, int], observed: Indices, node_of: M
     return Circuit(nodes.ops.tobytes(), inverted, PackedFanins(lists), inputs, observed.tolist(), node_of)
 
 
-def merge_equal(circuit: Circuit, kept: Collection[str]) -> Circuit:
-    """Merge equal nodes and drop buffers, except at the `kept` nets, where a single fault then acts as before.
+def merge_equal(circuit: Circuit, sites: Indices) -> tuple[Circuit, Indices]:
+    """Merge equal nodes and drop buffers, except at the sites, where a single fault then acts as before.
 
-    Three copies become one again, so a hardened circuit is analysed as quickly as its original.
+    Three copies become one again, so a hardened circuit is analysed as quickly as its original. Returns the new
+    circuit, in which only the inputs have names, and the new node of each site.
     """
-    kept_nodes = circuit.nodes_of(kept)
-    is_kept = np.zeros(len(circuit), np.bool_)
-    is_kept[kept_nodes] = True
-    nodes, renumbered = merged_nodes(circuit.as_arrays(), is_kept)
+    nodes, renumbered = merged_nodes(circuit.as_arrays(), marked(sites, len(circuit)))
     inputs = dict(zip(circuit.inputs, renumbered[list(circuit.inputs.values())].tolist(), strict=True))
-    node_of = dict(zip(kept, renumbered[kept_nodes].tolist(), strict=True))
-    return _circuit(nodes, inputs, renumbered[list(circuit.observed)], node_of)
+    return _circuit(nodes, inputs, renumbered[list(circuit.observed)], {}), renumbered[sites]
 
 
 def equal_nodes(circuit: Circuit) -> Indices:

@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
+from functools import lru_cache, partial
 
 from netrel.model.errors import InputError
 from netrel.model.fault_rules import FaultRule, RuleMatches, match_coils, match_contacts, match_gates
+from netrel.model.gate_faults import GateFaults
 from netrel.model.logic.gate import VOTER, Gate, is_fpga_buffer
 from netrel.model.logic.gate_type import GateType, type_named
 from netrel.model.logic.mapping import VOTER_PINS, gates_of
 from netrel.model.logic.voters import INNER_TAG, Structure, first_order_fault, inner_tag, structure_of
 from netrel.model.names import NamePool, glob_pattern
-from netrel.model.netlists.netlist import Netlist
+from netrel.model.netlists.netlist import Netlist, arrays_of
 from netrel.model.netlists.structure import stored_bits
 from netrel.model.networks.network import ContactNetwork
 from netrel.model.networks.relays import COIL, coil_name
@@ -68,6 +69,11 @@ class FaultModel:
         return self.acting(self.voter or NEVER_FAILS)
 
     def assign(self, netlist: Netlist) -> tuple[dict[str, StuckAt], list[str]]:
+        """The same as `of_gates`, with the probabilities by net."""
+        faults, warnings = self.of_gates(netlist)
+        return faults.by_net(), warnings
+
+    def of_gates(self, netlist: Netlist) -> tuple[GateFaults, list[str]]:
         """Give every element its probabilities. Also returns warnings about rules that select nothing.
 
         The strongest statement wins: a rule by name, by glob, by type, the netlist's own, the default.
@@ -79,16 +85,16 @@ class FaultModel:
         from netrel.model.fpga.spare_bits import spare_bits  # contacts do without the FPGA tables
 
         matches = match_gates(self.rules, netlist)
-        faults = {net: self._stated_fault(gate, matches) for net, gate in netlist.gates.items()}
-        faults |= dict.fromkeys(spare_bits(netlist), NEVER_FAILS)
+        faults = GateFaults(arrays_of(netlist), partial(self._fault_of_form, matches=matches))
+        for net, fault in matches.by_name.items():
+            faults[net] = fault
+        faults.never_fail(spare_bits(netlist))
         if self.upsets:
-            failing = set(stored_bits(netlist).values())
-            faults = {net: fault if net in failing else NEVER_FAILS for net, fault in faults.items()}
+            faults.only_fail(stored_bits(netlist).values())
         if self.only is not None:
-            faults = {net: fault if net in self.only else NEVER_FAILS for net, fault in faults.items()}
+            faults.only_fail(self.only)
         if self.flips:
-            acting = {fault: self.acting(fault) for fault in set(faults.values())}
-            faults = {net: acting[fault] for net, fault in faults.items()}
+            faults.change_all(self.acting)
         if not self.real_voters or self.only is not None:
             return faults, matches.warnings
 
@@ -103,14 +109,13 @@ class FaultModel:
             warnings.append("a probability stated for whole voters is not used, since --real-voters counts their gates")
         return faults, warnings
 
-    def _stated_fault(self, gate: Gate, matches: RuleMatches) -> StuckAt:
+    def _fault_of_form(self, gate: Gate, matches: RuleMatches) -> StuckAt:
+        """What a gate gets unless a rule selects it by name."""
         if gate.free:
             return NEVER_FAILS
         if gate.type is VOTER:
             return matches.by_type.get(gate.type) or self.voter or gate.fault or NEVER_FAILS
-        by_rule = None
-        if self.rules:
-            by_rule = matches.by_name.get(gate.net) or matches.by_type.get(gate.kind) or matches.by_type.get(gate.type)
+        by_rule = matches.by_type.get(gate.kind) or matches.by_type.get(gate.type)
         return by_rule or gate.fault or (NEVER_FAILS if gate.cell and is_fpga_buffer(gate) else self.default)
 
     def voter_gate_faults(self, netlist: Netlist) -> "VoterGateFaults":

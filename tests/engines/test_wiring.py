@@ -137,7 +137,7 @@ def test_a_net_outside_the_cone_has_no_node():
 
 def test_nothing_compiles_to_no_nodes():
     circuit = CircuitCompiler({}).compile([])
-    assert len(circuit) == len(merge_equal(circuit, [])) == 0
+    assert len(circuit) == len(merge_equal(circuit, circuit.nodes_of([]))[0]) == 0
 
 
 def test_gates_put_into_a_copy_compile_as_if_they_had_always_been_there():
@@ -168,9 +168,9 @@ def assert_merges_rightly(seed):
     circuit = CircuitCompiler(gates).compile(observed)
     kept = list(circuit.node_of)[::4]
     nodes, renumbered = merged_by_dictionary(nodes_in(circuit), {circuit.node_of[net] for net in kept})
-    merged = merge_equal(circuit, kept)
+    merged, sites = merge_equal(circuit, circuit.nodes_of(kept))
     assert nodes_in(merged) == nodes
-    assert merged.node_of == {net: renumbered[circuit.node_of[net]] for net in kept}
+    assert sites.tolist() == [renumbered[circuit.node_of[net]] for net in kept]
     assert merged.inputs == {net: renumbered[node] for net, node in circuit.inputs.items()}
     assert merged.observed == [renumbered[node] for node in circuit.observed]
     assert equal_nodes(circuit).tolist() == merged_by_dictionary(nodes_in(circuit), ())[1]

@@ -99,12 +99,12 @@ def _lowest_bit(word: np.uint64) -> Any:
 
 
 @inlined
-def _add_readers(node: Any, fanout_start: Numbers, fanouts: Numbers, pending: Words, summary: Words) -> Any:
+def _add_readers(node: Any, reader_start: Numbers, readers: Numbers, pending: Words, summary: Words) -> Any:
     """Make the readers of a node pending. Returns the number of those that were not pending before."""
     added = ZERO
-    edge = np.uint64(fanout_start[node])
-    while edge < fanout_start[node + ONE]:
-        reader = np.uint64(fanouts[edge])
+    edge = np.uint64(reader_start[node])
+    while edge < reader_start[node + ONE]:
+        reader = np.uint64(readers[edge])
         word = reader >> _WORD_SHIFT
         bit = reader & _BIT_MASK
         added += (~pending[word] >> bit) & ONE  # without a branch, which the processor could not predict

@@ -18,7 +18,7 @@ from numpy.typing import NDArray
 
 from netrel.engines.circuit import Circuit, distinct
 from netrel.engines.wiring import loops
-from netrel.engines.wiring.arrays import INPUT, OR, XOR, Flags, Indices, Lists, Nodes, starts_of
+from netrel.engines.wiring.arrays import INPUT, OR, XOR, Flags, Indices, Lists, Nodes, marked, starts_of
 
 Numbers = NDArray[np.uint32]
 
@@ -73,7 +73,7 @@ def planned(circuit: Circuit, sites: Indices) -> PlannedCircuit:
     literals = _renumbered(literals, numbers)
     pins = pins.at(order)
     pins = Lists(pins.start, _renumbered(pins.items, numbers))
-    is_observed = _marked(literals[observed] >> 1, len(order))
+    is_observed = marked(literals[observed] >> 1, len(order))
     readers = _readers_of(pins, is_observed)
     origins = _origins(readers, literals[sites] >> 1, is_observed)
     answer_rows = np.where(is_observed, ALWAYS, UNKNOWN)
@@ -84,12 +84,6 @@ def planned(circuit: Circuit, sites: Indices) -> PlannedCircuit:
     indices = (*pins, *readers, answer_rows, origins)
     plan = Plan(is_parity, *(array.astype(np.uint32) for array in indices))
     return PlannedCircuit(plan, literals[list(circuit.inputs.values())] >> 1, site_literals.astype(np.uint32))
-
-
-def _marked(nodes: Indices, count: int) -> Flags:
-    marks = np.zeros(count, np.bool_)
-    marks[nodes] = True
-    return marks
 
 
 def _renumbered(literals: Indices, numbers: Indices) -> Indices:
@@ -114,9 +108,9 @@ def _without_wires(nodes: Nodes, sites: Indices, observed: Indices) -> Indices:
     literals = 2 * np.arange(count, dtype=np.int32)
 
     # An inversion of a node that only a wire reads is an inversion of that wire, so the two can be one site.
-    is_only_reader = (np.bincount(nodes.fanins, minlength=count)[sources] == 1) & ~_marked(observed, count)[sources]
+    is_only_reader = (np.bincount(nodes.fanins, minlength=count)[sources] == 1) & ~marked(observed, count)[sources]
     literals[wires[is_only_reader]] = source_literals[is_only_reader]
-    is_site = _marked(_followed(literals)[sites] >> 1, count)
+    is_site = marked(_followed(literals)[sites] >> 1, count)
     literals[wires] = np.where(is_site[wires], literals[wires], source_literals)
     return _followed(literals)
 
@@ -124,7 +118,7 @@ def _without_wires(nodes: Nodes, sites: Indices, observed: Indices) -> Indices:
 def _shallowest_first(fanins: Lists, observed: Indices, kept: Indices) -> Indices:
     """The `kept` nodes in signal order, with the logic of each observed node before that of any deeper one."""
     count = len(fanins.start) - 1
-    depths = _marked(kept, count).astype(np.int32)
+    depths = marked(kept, count).astype(np.int32)
     loops.FIND_DEPTHS.run(fanins.steps, fanins, np.arange(count, dtype=np.int32), depths)
     return loops.walk(fanins, np.concatenate([observed[np.argsort(depths[observed], kind="stable")], kept]))
 
@@ -148,7 +142,7 @@ def _origins(readers: Lists, sites: Indices, is_observed: Flags) -> Indices:
     literals = 2 * np.arange(len(is_observed), dtype=np.int32)
     literals[has_one_reader] = 2 * readers.items[readers.start[:-1][has_one_reader]]
     roots = _followed(literals) >> 1
-    is_taken = is_observed | _marked(roots[sites], len(roots))
+    is_taken = is_observed | marked(roots[sites], len(roots))
     reached = loops.walk(readers, sites)
     origins: Indices = reached[is_taken[roots[reached]] & ~is_observed[reached]]
     return origins

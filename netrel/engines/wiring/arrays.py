@@ -1,11 +1,14 @@
 """The arrays that hold wiring and nodes, and the read-only views through which a large circuit shows them."""
 
-from collections.abc import Collection, Iterator, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterator, Mapping, Sequence
 from itertools import chain, pairwise
 from typing import NamedTuple, overload
 
 import numpy as np
 from numpy.typing import NDArray
+
+from netrel.model.logic.gate import Gate
+from netrel.model.netlists.arrays import GateArrays
 
 # The operations of nodes. They are plain integers because the Numba kernels read them from arrays.
 INPUT, AND, OR, XOR = range(4)
@@ -19,6 +22,13 @@ Flags = NDArray[np.bool_]
 def looked_up(numbers: Mapping[str, int], names: Collection[str]) -> Indices:
     """The number of each name. Raises a KeyError for one that has none."""
     return np.fromiter(map(numbers.__getitem__, names), np.int32, len(names))
+
+
+def marked(positions: Indices, count: int) -> Flags:
+    """So many flags, of which those at the positions are set."""
+    flags = np.zeros(count, np.bool_)
+    flags[positions] = True
+    return flags
 
 
 def starts_of(lengths: Indices) -> Indices:
@@ -61,6 +71,17 @@ class Lists(NamedTuple):
     def as_tuples(self) -> list[tuple[int, ...]]:
         items = tuple(self.items.tolist())
         return [items[first:end] for first, end in pairwise(self.start.tolist())]
+
+
+def pins_of(arrays: GateArrays) -> Lists:
+    """For each row of a netlist's arrays, the rows that it reads."""
+    return Lists(np.asarray(arrays.first_pin), np.asarray(arrays.pins))
+
+
+def gates_where(arrays: GateArrays, test: Callable[[Gate], object]) -> Flags:
+    """For each gate of a netlist's arrays, whether its form passes the test."""
+    passes: Flags = np.array([bool(test(form)) for form in arrays.forms], np.bool_)[np.asarray(arrays.form_of)]
+    return passes
 
 
 class Nodes(NamedTuple):

@@ -2,17 +2,32 @@
 
 import copy
 from collections.abc import Collection, Iterable, Mapping, Sequence
-from itertools import chain, count, repeat
+from itertools import chain, compress, count, repeat
 from operator import attrgetter
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netrel.engines.wiring import loops
-from netrel.engines.wiring.arrays import ABSENT, AND, INPUT, OR, XOR, Flags, Indices, Lists, Nodes, looked_up, starts_of
-from netrel.model.logic.gate import Gate, function_of
+from netrel.engines.wiring.arrays import (
+    ABSENT,
+    AND,
+    INPUT,
+    OR,
+    XOR,
+    Flags,
+    Indices,
+    Lists,
+    Nodes,
+    marked,
+    pins_of,
+    starts_of,
+)
+from netrel.engines.wiring.rows import NetRows
+from netrel.model.logic.gate import STORING, Gate, function_of
 from netrel.model.logic.gate_type import Function, GateType
+from netrel.model.netlists.arrays import GateArrays
 
 # The gates that are one node, each with its operation and whether its result is inverted.
 PRIMITIVES = {
@@ -52,61 +67,126 @@ class GateGraph:
     """Has a row for each net. A net with no gate is an input. The gates must not form a loop.
 
     Attributes:
-        nets: The net of each row.
         row_of: The row of each net. A net keeps its row, whatever is added later.
         pins: For each row, the rows that its pins read.
     """
 
     def __init__(self, gates: Mapping[str, Gate]) -> None:
-        self.nets = list(gates)
-        self.row_of = dict(zip(self.nets, count()))
+        nets = list(gates)
+        self.row_of = NetRows(nets, dict(zip(nets, count())))
         self._function_shapes: dict[Function, int] = {}
         self._shapes: loops.Shapes | None = None
-        self._depths: Indices | None = None
-        self._pins_deepest_first: Lists | None = None
         self._shape_of = self._shapes_of(list(gates.values()))
         self.pins = self._pins_of(gates.values())
+        self._depths: Indices | None = None
+        self._pins_deepest_first: Lists | None = None
         self._pad_with_inputs()
 
+    @classmethod
+    def of_netlist(cls, arrays: GateArrays) -> "GateGraph":
+        """The graph with the rows of a netlist's arrays. Its flip-flops are inputs."""
+        graph = cls({})
+        graph.row_of = NetRows(arrays.nets, arrays.row_of)
+        is_logic = np.array([form.type not in STORING for form in arrays.forms], np.bool_)
+        form_shapes = np.full(len(arrays.forms), _INPUT_SHAPE, np.int32)
+        form_shapes[is_logic] = graph._shapes_of(list(compress(arrays.forms, is_logic.tolist())))
+        graph._shape_of = np.full(len(arrays.nets), _INPUT_SHAPE, np.int32)
+        graph._shape_of[: arrays.gate_count] = form_shapes[np.asarray(arrays.form_of)]
+        pins = pins_of(arrays)
+        widths = np.where(graph._shape_of == _INPUT_SHAPE, 0, pins.lengths)
+        graph.pins = Lists.gathered(pins.items, pins.start[:-1], widths)
+        return graph
+
+    def __getstate__(self) -> dict[str, Any]:
+        """A copy or a pickle leaves out the large arrays that only a further cone would need."""
+        return vars(self) | {"_depths": None, "_pins_deepest_first": None}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Also opens earlier pickles, which hold the rows as a list and a dictionary."""
+        if "nets" in state:
+            state["row_of"] = NetRows(state.pop("nets"), state["row_of"])
+        vars(self).update(state)
+
     def __len__(self) -> int:
-        return len(self.nets)
+        return len(self._shape_of)
 
     def copy(self) -> "GateGraph":
         """A graph that can be changed without changing this one. No array is ever written to, so they are shared."""
         duplicate = copy.copy(self)
-        duplicate.nets = self.nets.copy()
         duplicate.row_of = self.row_of.copy()
         duplicate._function_shapes = self._function_shapes.copy()
         return duplicate
 
     def rows_of(self, nets: Collection[str]) -> Indices:
         """The row of each net. One that is new becomes an input."""
-        rows = self._numbered(nets)
+        rows = self.row_of.rows_of(nets)
         self._pad_with_inputs()
         return rows
 
-    def mask(self, nets: Collection[str]) -> Flags:
-        """Mark the rows of these nets, which must have some."""
-        marked = np.zeros(len(self), np.bool_)
-        marked[looked_up(self.row_of, nets)] = True
-        return marked
+    def mask(self, rows: Indices) -> Flags:
+        """Mark these rows."""
+        return marked(rows, len(self))
 
     def put(self, gates: Sequence[Gate]) -> None:
         """Let these gates drive their nets, in place of whatever did."""
-        if not gates:
-            return
-        rows = self._numbered([gate.net for gate in gates])
-        added = self._pins_of(gates)
+        rows = self.row_of.rows_of([gate.net for gate in gates])
+        pins = self._pins_of(gates)
         self._pad_with_inputs()
+        self._replace(rows, self._shapes_of(gates), pins)
+
+    def put_wires(self, rows: Indices, sources: Indices, is_inverter: Flags) -> None:
+        """Let a buffer or an inverter drive each of the rows from its source."""
+        shapes = np.where(is_inverter, _PRIMITIVE_SHAPES[GateType.NOT], _PRIMITIVE_SHAPES[GateType.BUF])
+        self._replace(rows, shapes, Lists(np.arange(len(rows) + 1, dtype=np.int32), sources))
+
+    def put_inputs(self, rows: Indices) -> None:
+        """Take away the gates of these rows."""
+        no_pins = Lists(np.zeros(len(rows) + 1, np.int32), np.zeros(0, np.int32))
+        self._replace(rows, np.full(len(rows), _INPUT_SHAPE, np.int32), no_pins)
+
+    def put_copies(self, rows: Indices, originals: Indices) -> None:
+        """Give each of the rows the gate of its original, on the same pins."""
+        self._replace(rows, self._shape_of[originals], self.pins.at(originals))
+
+    def are_alike(self, firsts: Indices, seconds: Indices) -> Flags:
+        """For each pair of rows, whether both have a gate, with one function and the same rows on its pins."""
+        shapes, widths = self._shape_of, self.pins.lengths
+        are_alike: Flags = (shapes[firsts] == shapes[seconds]) & (widths[firsts] == widths[seconds])
+        are_alike &= shapes[firsts] != _INPUT_SHAPE
+        pairs = np.flatnonzero(are_alike)
+        differs = self.pins.at(firsts[pairs]).items != self.pins.at(seconds[pairs]).items
+        are_alike[np.repeat(pairs, widths[firsts[pairs]])[differs]] = False
+        return are_alike
+
+    def expand(self, rows: Indices, like: Gate, gates: Sequence[Gate]) -> Indices:
+        """Replace the gate of each of the rows by several, as `gates` replace the gate `like`.
+
+        The last of the `gates` drives the net of `like`. Returns an array [row, gate] of the rows that they now have.
+        The inner ones have no names, so no net may be added to the graph afterwards.
+        """
+        inner_count = len(gates) - 1
+        inner_rows = len(self) + np.arange(len(rows) * inner_count, dtype=np.int32).reshape(len(rows), inner_count)
+        gate_rows = np.column_stack([inner_rows, rows])
+        sources = np.hstack([self.pins.at(rows).items.reshape(len(rows), len(like.inputs)), gate_rows])
+        column_of = dict(zip([*like.inputs, *(gate.net for gate in gates)], count()))
+        columns = Lists.of([[column_of[pin] for pin in gate.inputs] for gate in gates])
+        pins = Lists(starts_of(np.tile(columns.lengths, len(rows))), sources[:, columns.items].ravel())
+        self._pad(inner_rows.size)
+        self._replace(gate_rows.ravel(), np.tile(self._shapes_of(gates), len(rows)), pins)
+        return gate_rows
+
+    def _replace(self, rows: Indices, shapes: Indices, pins: Lists) -> None:
+        if not len(rows):
+            return
         self._shape_of = self._shape_of.copy()
-        self._shape_of[rows] = self._shapes_of(gates)
+        self._shape_of[rows] = shapes
 
         # The new pins go behind the old ones, and then each row's are gathered from where they now are.
         widths = self.pins.lengths
-        widths[rows] = added.lengths
+        widths[rows] = pins.lengths
         sources = self.pins.start[:-1].copy()
-        sources[rows] = added.start[:-1] + len(self.pins.items)
-        self.pins = Lists.gathered(np.concatenate([self.pins.items, added.items]), sources, widths)
+        sources[rows] = pins.start[:-1] + len(self.pins.items)
+        self.pins = Lists.gathered(np.concatenate([self.pins.items, pins.items]), sources, widths)
         self._shapes = self._depths = self._pins_deepest_first = None
 
     def rows_behind(self, roots: Indices) -> Indices:
@@ -115,9 +195,7 @@ class GateGraph:
 
     def times_read(self, readers: Indices) -> NDArray[np.int64]:
         """For each row, how many pins of the `readers` read it."""
-        is_reader = np.zeros(len(self), np.bool_)
-        is_reader[readers] = True
-        return np.bincount(self.pins.items[np.repeat(is_reader, self.pins.lengths)], minlength=len(self))
+        return np.bincount(self.pins.items[np.repeat(self.mask(readers), self.pins.lengths)], minlength=len(self))
 
     def spread_marks(self, rows: Indices, is_barrier: Flags, marks: NDArray[np.uint8]) -> None:
         """Pass the bits in `marks` back through the `rows`, which are in signal order.
@@ -147,23 +225,12 @@ class GateGraph:
         inputs: Indices = rows[self._shape_of[rows] == _INPUT_SHAPE]
         return inputs
 
-    def _numbered(self, nets: Collection[str]) -> Indices:
-        """The row of each net. A new net gets the next row, which the arrays do not have yet."""
-        rows = np.fromiter(map(self.row_of.get, nets, repeat(ABSENT)), np.int32, len(nets))
-        unknown = np.flatnonzero(rows == ABSENT).tolist()
-        listed = list(nets) if unknown else []
-        for position in unknown:
-            net = listed[position]
-            if net not in self.row_of:
-                self.row_of[net] = len(self.nets)
-                self.nets.append(net)
-            rows[position] = self.row_of[net]
-        return rows
-
     def _pad_with_inputs(self) -> None:
-        """Extend the arrays to the rows that were added."""
-        added = len(self) - len(self._shape_of)
-        if added:
+        """Extend the arrays to the nets that were added."""
+        self._pad(len(self.row_of) - len(self))
+
+    def _pad(self, added: int) -> None:
+        if added > 0:
             self._shape_of = np.pad(self._shape_of, (0, added), constant_values=_INPUT_SHAPE)
             self.pins = Lists(np.pad(self.pins.start, (0, added), mode="edge"), self.pins.items)
             self._depths = self._pins_deepest_first = None
@@ -171,7 +238,7 @@ class GateGraph:
     def _pins_of(self, gates: Iterable[Gate]) -> Lists:
         inputs = list(map(attrgetter("inputs"), gates))
         widths = np.fromiter(map(len, inputs), np.int32, len(inputs))
-        return Lists(starts_of(widths), self._numbered(list(chain.from_iterable(inputs))))
+        return Lists(starts_of(widths), self.row_of.rows_of(list(chain.from_iterable(inputs))))
 
     def _shapes_of(self, gates: Sequence[Gate]) -> Indices:
         types = map(attrgetter("type"), gates)

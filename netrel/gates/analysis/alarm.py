@@ -127,7 +127,7 @@ def _is_silent(cycle: Cycle, whatever: Collection[str]) -> bool:
 
 def _guarded(cycle: Cycle, working: Collection[str]) -> Cycle:
     """Add the reference for the `working` nets, on which the results depend, and observe those through the alarm."""
-    gates = dict(cycle.gates)
+    gates = {}
     reference_of = {net: _REFERENCE + net for net in cycle.gates if net in working}
     for net, reference in reference_of.items():
         gate = cycle.gates[net]
@@ -147,7 +147,7 @@ def _guarded(cycle: Cycle, working: Collection[str]) -> Cycle:
             stored = _BOTH_WRONG + state
             gates[stored] = Gate(stored, GateType.MAJ, (net, cycle.twin_next_states[state], right))
         next_states[state] = guard(stored, right)
-    return replace(cycle, gates=gates, outputs=outputs, next_states=next_states)
+    return replace(cycle.with_gates(gates), outputs=outputs, next_states=next_states)
 
 
 def feeding_pairs(cycle: Cycle) -> set[str]:

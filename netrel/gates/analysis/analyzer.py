@@ -7,15 +7,16 @@
 """
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from netrel.engines.activity.dispatch import find_activities
 from netrel.engines.activity.problem import Activities, ActivityProblem, Estimate, Machine
-from netrel.engines.circuit import Circuit, CircuitCompiler, Floats
+from netrel.engines.circuit import Circuit, CircuitCompiler, Floats, Indices
 from netrel.engines.multifault import fault_counts
+from netrel.engines.wiring.arrays import gates_where, pins_of
 from netrel.gates.analysis.assumptions import assumptions_of
 from netrel.gates.analysis.conditions import Conditions
 from netrel.gates.analysis.error import AlarmProblem, ErrorMethod, ErrorTerms, Scenario
@@ -23,15 +24,15 @@ from netrel.gates.analysis.memories import memory_notices
 from netrel.gates.analysis.notices import AlarmNotCredited, InputWarning
 from netrel.gates.analysis.rates import failure_rate
 from netrel.gates.analysis.real_voters import RealVoters
-from netrel.gates.analysis.reduction import fault_array, machine_of, reduce_netlist
+from netrel.gates.analysis.reduction import Reduction, fault_table, machine_of, reduce_netlist
 from netrel.gates.analysis.result import Activity, Analysis, Figures, VoterFigures
 from netrel.gates.clocking.notices import doubt_notices
 from netrel.model.engines import SAMPLE, Engine, Subject, engine_for
 from netrel.model.logic.gate_type import GateType
-from netrel.model.netlists.netlist import Netlist
+from netrel.model.netlists.netlist import Netlist, arrays_of
 from netrel.model.netlists.structure import has_alarm
 from netrel.model.notices import Notice
-from netrel.model.probability import NEVER_FAILS, StuckAt
+from netrel.model.probability import StuckAt
 from netrel.model.progress import infrequent_garbage_collection, stage
 from netrel.model.redundancy import ALARM
 
@@ -109,12 +110,16 @@ class _FaultSet:
     """One assignment of fault probabilities to the netlist.
 
     Attributes:
-        of_elements: An array [element, stuck value], in the netlist's order.
+        of_exposed: An array [exposed element, stuck value].
         effective: An array [live element, stuck value], in which a folded voter also stands for its copies.
     """
 
-    of_elements: Floats
+    of_exposed: Floats
     effective: Floats
+
+    @classmethod
+    def of(cls, reduction: Reduction, of_gates: Floats) -> "_FaultSet":
+        return cls(of_gates[reduction.exposed_rows], reduction.effective_faults(of_gates))
 
 
 @dataclass(frozen=True)
@@ -148,61 +153,48 @@ class _CompiledNetlist:
         self._live_is_exposed = reduction.is_exposed[reduction.is_live]
 
         model = conditions.faults
-        faults, self.rule_warnings = model.assign(netlist)
-        faults |= dict.fromkeys(reduction.controls.outside, NEVER_FAILS)
-        # Only arrays are kept, since the dictionary would add to the peak of memory, which comes during sampling.
-        self.stated = self._fault_set(faults, fault_array(faults, netlist.elements))
-        self.assumptions = assumptions_of(conditions, netlist, reduction, faults)
+        self._faults, self.rule_warnings = model.of_gates(netlist)
+        self._faults.never_fail(reduction.controls.outside)
+        of_gates = fault_table(self._faults)
+        self.stated = _FaultSet.of(reduction, of_gates)
+        self.assumptions = assumptions_of(conditions, netlist, reduction, self._faults)
 
         self._workload = conditions.workload_for(reduction)
-        self.sampling = conditions.sampling(netlist, len(reduction.exposed))
+        self.sampling = conditions.sampling(netlist, len(self.stated.of_exposed))
         self._machine: Machine | None = None
         cycles = conditions.options.simulated_cycles
         if cycles and netlist.flip_flops:
-            circuit = reduction.for_single_faults
+            circuit, _ = reduction.for_single_faults
             self._machine = machine_of(netlist, reduction.cycle, circuit, reduction.controls, cycles)
 
         self.voters: _VoterModels | None = None
         if netlist.voters:
             self.voters = _VoterModels(
-                weak=self._with_weak_voters(faults, model.acting(model.default)),
-                real=RealVoters(netlist, reduction, model, faults, self.stated.of_elements[reduction.is_live]),
+                weak=_FaultSet.of(reduction, with_weak_voters(netlist, of_gates, model.acting(model.default))),
+                real=RealVoters(netlist, reduction, model, self._faults),
             )
-
-    def _fault_set(self, faults: Mapping[str, StuckAt], of_elements: Floats) -> _FaultSet:
-        """`of_elements` may differ from `faults` only at voters, which are never a folded copy."""
-        reduction = self.reduction
-        return _FaultSet(of_elements, reduction.effective_faults(faults, of_elements[reduction.is_live]))
-
-    def _with_weak_voters(self, faults: Mapping[str, StuckAt], default: StuckAt) -> _FaultSet:
-        elements = self._netlist.elements
-        weak = _weak_voter_faults(self._netlist, faults, default)
-        rows = np.flatnonzero(self.reduction.is_voter)
-        of_elements = self.stated.of_elements.copy()
-        of_elements[rows] = fault_array(weak, [elements[row] for row in rows.tolist()])
-        return self._fault_set(faults, of_elements)
 
     def single_fault_problem(self) -> ActivityProblem:
         """The problem whose sites start with the exposed elements. It has a weighting for each model of the voters."""
         stated = self._weighting(self.stated)
         if self.voters is None:
-            return self._problem(self.reduction.for_single_faults, self.reduction.exposed, [stated])
+            return self._problem(*self.reduction.for_single_faults, [stated])
         real = self.voters.real
         weightings = [real.padded(stated), real.padded(self._weighting(self.voters.weak)), real.weighting()]
-        return self._problem(real.for_single_faults(), real.sites, weightings)
+        return self._problem(*real.for_single_faults(), weightings)
 
     def _weighting(self, faults: _FaultSet) -> Floats:
         """For each fault of an exposed element, the probability that it is the only fault in the netlist."""
         return fault_counts.alone(faults.effective)[self._live_is_exposed]
 
-    def _problem(self, circuit: Circuit, nets: Sequence[str], weightings: Sequence[Floats] = ()) -> ActivityProblem:
-        return ActivityProblem(circuit, circuit.nodes_of(nets), self._workload, weightings, self._machine)
+    def _problem(self, circuit: Circuit, sites: Indices, weightings: Sequence[Floats] = ()) -> ActivityProblem:
+        return ActivityProblem(circuit, sites, self._workload, weightings, self._machine)
 
     def scenario(self, faults: _FaultSet, activities: Activities, single: Estimate, method: ErrorMethod) -> Scenario:
         """All that the error under these faults needs. `single` is the activities' total for their weighting."""
         reduction = self.reduction
-        of_exposed = activities.value[: len(reduction.exposed)]
-        contributions = faults.of_elements[reduction.is_exposed] * of_exposed
+        of_exposed = activities.value[: len(faults.of_exposed)]
+        contributions = faults.of_exposed * of_exposed
         terms = ErrorTerms(
             faults=faults.effective,
             single=single,
@@ -210,18 +202,17 @@ class _CompiledNetlist:
             first_order=math.fsum(contributions.ravel().tolist()),
         )
         # Elements that are outvoted alone do matter together, so every live element is a site here.
-        problem = ActivityProblem(reduction.circuit, reduction.live_nodes, self._workload, machine=self._machine)
-        return Scenario(problem, terms, method)
+        return Scenario(self._problem(reduction.circuit, reduction.live_nodes), terms, method)
 
     def alarm_problem(self, method: ErrorMethod) -> AlarmProblem | None:
         """What the probability of an alarm follows from, or None if there is no alarm."""
         if self.reduction.alarm is None:
             return None
         circuit = CircuitCompiler(self.reduction.logic).compile([ALARM])
-        elements = self._netlist.elements
-        rows = [row for row, net in enumerate(elements) if net in circuit.node_of]
-        sites = [elements[row] for row in rows]
-        return AlarmProblem(self._problem(circuit, sites), self.stated.of_elements[rows], method)
+        is_site = [net in circuit.node_of for net in self._netlist.elements]
+        rows = self.reduction.element_rows[np.array(is_site, np.bool_)]
+        sites = circuit.nodes_of(self.reduction.nets_at(rows))
+        return AlarmProblem(self._problem(circuit, sites), fault_table(self._faults)[rows], method)
 
     def element_figures(self, activities: Activities) -> Figures:
         """The figures of all the netlist's elements. Those that are not exposed have an activity of exactly 0."""
@@ -229,11 +220,11 @@ class _CompiledNetlist:
 
         def by_element(by_site: Floats) -> Floats:
             array = np.zeros((len(reduction.is_exposed), 2))
-            array[reduction.is_exposed] = by_site[: len(reduction.exposed)]
+            array[reduction.is_exposed] = by_site[: len(self.stated.of_exposed)]
             return array
 
         return Figures(
-            faults=self.stated.of_elements,
+            faults=fault_table(self._faults)[reduction.element_rows],
             value=by_element(activities.value),
             low=by_element(activities.low),
             high=by_element(activities.high),
@@ -249,31 +240,32 @@ class _CompiledNetlist:
             sites = set(self.reduction.exposed)
         else:
             compiler = CircuitCompiler(self.voters.real.logic)
-            sites = set(self.voters.real.sites)
+            sites = set(self.voters.real.site_nets())
         tables: dict[str, dict[str, Activity]] = {}
         for name, output in self.reduction.cycle.observed.items():
             cone = compiler.compile([output])
             nets = [net for net in cone.node_of if net in sites]
-            found = find_activities(self._problem(cone, nets), engine, self.sampling)
+            found = find_activities(self._problem(cone, cone.nodes_of(nets)), engine, self.sampling)
             rows = zip(nets, found.value.tolist(), found.low.tolist(), found.high.tolist(), strict=True)
             for net, value, low, high in rows:
                 tables.setdefault(net, {})[name] = Activity(value[0], value[1], (low[0], high[0]), (low[1], high[1]))
         return tables
 
 
-def with_weak_voters(netlist: Netlist, faults: Mapping[str, StuckAt], default: StuckAt) -> dict[str, StuckAt]:
-    """The faults, with each voter failing as the gate on its first pin does, or by default if that is no element."""
-    return {**faults, **_weak_voter_faults(netlist, faults, default)}
+def with_weak_voters(netlist: Netlist, of_gates: Floats, default: StuckAt) -> Floats:
+    """A `fault_table` in which each voter fails as the gate on its first pin does, or else by default.
 
-
-def _weak_voter_faults(netlist: Netlist, faults: Mapping[str, StuckAt], default: StuckAt) -> dict[str, StuckAt]:
-    weak = {}
-    for voter in netlist.voters:
-        voted = netlist.gates.get(netlist.gates[voter].inputs[0])
-        if voted is None or voted.type is GateType.VOTER or voted.free:
-            weak[voter] = default
-        else:
-            weak[voter] = faults[voted.net]
+    The default is taken where that pin has no element, or another voter.
+    """
+    arrays = arrays_of(netlist)
+    voters = np.flatnonzero(gates_where(arrays, lambda form: form.type is GateType.VOTER))
+    pins = pins_of(arrays)
+    voted = pins.items[pins.start[voters]]
+    is_model = np.zeros(len(arrays.nets), np.bool_)
+    is_model[: arrays.gate_count] = gates_where(arrays, lambda form: form.type is not GateType.VOTER and not form.free)
+    weak = of_gates.copy()
+    weak[voters] = default.p0, default.p1
+    weak[voters[is_model[voted]]] = of_gates[voted[is_model[voted]]]
     return weak
 
 
@@ -284,4 +276,4 @@ def _voter_figures(real: RealVoters, activities: Activities) -> VoterFigures:
         low=real.gate_activities(activities.low),
         high=real.gate_activities(activities.high),
     )
-    return VoterFigures(figures, real.gate_sites, real.visible)
+    return VoterFigures(figures, real.gate_site_nets(), real.visible)

@@ -1,7 +1,8 @@
 """What the figures of an analysis assume, as the phrases that its result carries."""
 
 from collections import Counter
-from collections.abc import Mapping
+
+import numpy as np
 
 from netrel.gates.analysis.conditions import Conditions
 from netrel.gates.analysis.reduction import Reduction
@@ -9,16 +10,17 @@ from netrel.model.clocking.tripled_ports import port_assumptions
 from netrel.model.errors import counted, listing
 from netrel.model.faults import FaultModel, describe_faults
 from netrel.model.fpga.spare_bits import spare_bits
+from netrel.model.gate_faults import GateFaults
 from netrel.model.logic.gate import is_fpga_buffer
 from netrel.model.logic.gate_type import GateType
-from netrel.model.netlists.netlist import Netlist, computed_once, design_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
 from netrel.model.netlists.structure import stored_bits
-from netrel.model.probability import NEVER_FAILS, StuckAt
+from netrel.model.probability import NEVER_FAILS
 from netrel.model.redundancy import ALARM, VOTER_FLAGS
 
 
 def assumptions_of(
-    conditions: Conditions, netlist: Netlist, reduction: Reduction, faults: Mapping[str, StuckAt]
+    conditions: Conditions, netlist: Netlist, reduction: Reduction, faults: GateFaults
 ) -> dict[str, str]:
     """A phrase for each topic that applies to this netlist, in the order in which reports show them."""
     phrases = {
@@ -39,36 +41,28 @@ def _ways_to_fail(model: FaultModel) -> tuple[str, ...]:
     return () if model.flips else ("at 0", "at 1")
 
 
-def _faults_phrase(model: FaultModel, netlist: Netlist, reduction: Reduction, faults: Mapping[str, StuckAt]) -> str:
-    described_elsewhere = {*netlist.voters, *reduction.controls.outside, *_unfailing_buffers(netlist, faults)}
-    described_elsewhere |= spare_bits(netlist)
+def _faults_phrase(model: FaultModel, netlist: Netlist, reduction: Reduction, faults: GateFaults) -> str:
     default = model.acting(model.default)
     if model.upsets:
         counts = Counter(faults[net] for net in set(stored_bits(netlist).values()) - spare_bits(netlist))
         return f"independent; gates never fail, and {describe_faults(counts, default, 'flip-flop or latch', ())}"
-    counts = _tally([faults[net] for net in netlist.elements if net not in described_elsewhere])
+    arrays = arrays_of(netlist)
+    is_counted = np.zeros(arrays.gate_count, np.bool_)
+    is_counted[reduction.element_rows[~reduction.is_voter]] = True
+    described_elsewhere = (*reduction.controls.outside, *_unfailing_buffers(netlist, faults), *spare_bits(netlist))
+    is_counted[[arrays.row_of[net] for net in described_elsewhere]] = False
+    counts = Counter()
+    for kind, count in enumerate(np.bincount(np.asarray(faults.kind_of)[is_counted]).tolist()):
+        if count:
+            counts[faults.kinds[kind]] += count
     return f"independent; {describe_faults(counts, default, 'element', _ways_to_fail(model))}"
 
 
-def _tally(faults: list[StuckAt]) -> Counter[StuckAt]:
-    """The same as `Counter(faults)`. A few objects make up the list, and each is hashed only once."""
-    by_identity = dict(zip(map(id, faults), faults, strict=True))
-    counts: Counter[StuckAt] = Counter()
-    for identity, count in Counter(map(id, faults)).items():
-        counts[by_identity[identity]] += count
-    return counts
+def _unfailing_buffers(netlist: Netlist, faults: GateFaults) -> list[str]:
+    return [net for net in arrays_of(netlist).nets_where(is_fpga_buffer) if faults[net] == NEVER_FAILS]
 
 
-@computed_once
-def _fpga_buffers(netlist: Netlist) -> list[str]:
-    return [net for net, gate in netlist.gates.items() if gate.cell and is_fpga_buffer(gate)]
-
-
-def _unfailing_buffers(netlist: Netlist, faults: Mapping[str, StuckAt]) -> list[str]:
-    return [net for net in _fpga_buffers(netlist) if faults[net] == NEVER_FAILS]
-
-
-def _buffers_phrase(netlist: Netlist, faults: Mapping[str, StuckAt]) -> str | None:
+def _buffers_phrase(netlist: Netlist, faults: GateFaults) -> str | None:
     buffers = _unfailing_buffers(netlist, faults)
     if not buffers:
         return None
@@ -99,7 +93,7 @@ def _state_phrase(conditions: Conditions, netlist: Netlist) -> str | None:
         clauses.append("each flip-flop holds 1 with probability 1/2")
     else:
         clauses.append("each flip-flop holds 1 with probability 1/2 unless stated")
-    if any(netlist.gates[net].type is GateType.LATCH for net in netlist.flip_flops):
+    if any(form.type is GateType.LATCH for form in arrays_of(netlist).forms):
         clauses.append("a latch counts as a flip-flop")
     spare = spare_bits(netlist)
     if spare:
@@ -133,12 +127,12 @@ def _boxes_phrase(conditions: Conditions, netlist: Netlist, reduction: Reduction
     return phrase
 
 
-def _voters_phrase(model: FaultModel, netlist: Netlist, faults: Mapping[str, StuckAt]) -> str | None:
+def _voters_phrase(model: FaultModel, netlist: Netlist, faults: GateFaults) -> str | None:
     if not netlist.voters:
         return None
     if model.real_voters:
         return "real: each gate or cell of a voter fails like any other element"
-    counts = Counter(faults[net] for net in netlist.voters)
+    counts = Counter(map(faults.__getitem__, netlist.voters))
     if set(counts) == {NEVER_FAILS}:
         return "each is one element that never fails (a hardened cell)"
     commonest = counts.most_common(1)[0][0]

@@ -11,6 +11,7 @@ from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
+from netrel.gates.analysis.cycle_logic import CycleLogic, StoredValues
 from netrel.gates.gating.requests import resting_requests
 from netrel.model.clocking.controls import Controls
 from netrel.model.logic.cell import Storage
@@ -18,7 +19,7 @@ from netrel.model.logic.function import FunctionBuilder
 from netrel.model.logic.gate import Gate, cell_of_flip_flop, logic_gate, plain_gate
 from netrel.model.logic.gate_type import Function, GateType
 from netrel.model.netlists.box_triples import BoxTriple, nets_by_bit
-from netrel.model.netlists.netlist import Netlist, combinational_gates, design_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, rows_in_signal_order
 from netrel.model.netlists.structure import stored_bits
 from netrel.model.redundancy import DUPLICATION, VOTER_FLAGS, uncopied
 from netrel.model.workload import Workload
@@ -52,7 +53,7 @@ class Cycle:
     tripled output.
 
     Attributes:
-        gates: The gates in signal order, with no flip-flops.
+        logic: Its gates, with no flip-flops.
         outputs: The net of each output, black-box input and clock enable, by the name that reports give it.
         states: The flip-flops of each state.
         next_states: The net that holds the next value of each state.
@@ -63,7 +64,7 @@ class Cycle:
         box_sources: For each net that they drive, and for its original's name, the input that stands for all copies.
     """
 
-    gates: dict[str, Gate]
+    logic: CycleLogic
     outputs: dict[str, str]
     states: Triples
     next_states: dict[str, str]
@@ -72,6 +73,15 @@ class Cycle:
     boxes: tuple[BoxTriple, ...] = ()
     box_majorities: Mapping[str, str] = field(default_factory=dict)
     box_sources: Mapping[str, str] = field(default_factory=dict)
+
+    @property
+    def gates(self) -> Mapping[str, Gate]:
+        """The gates in signal order."""
+        return self.logic.gates
+
+    def with_gates(self, gates: Mapping[str, Gate]) -> "Cycle":
+        """The same with these gates, each in the place of its net's own or else after all others."""
+        return replace(self, logic=replace(self.logic, changes={**self.logic.changes, **gates}))
 
     @property
     def observed(self) -> dict[str, str]:
@@ -98,11 +108,6 @@ def state_input(state: str) -> str:
     return _STATE + state
 
 
-def is_virtual(net: str) -> bool:
-    """Whether the model added this net, so that it is no part of the netlist and never fails."""
-    return net.startswith(VIRTUAL)
-
-
 def one_cycle(
     netlist: Netlist, controls: Controls, flip_flops: Triples, outputs: Triples, boxes: Sequence[BoxTriple] = ()
 ) -> Cycle:
@@ -110,9 +115,9 @@ def one_cycle(
     builder = _CycleBuilder(netlist)
     for triple in boxes:
         builder.add_box_outputs(triple)
-    states = builder.add_logic(flip_flops)
+    states, stored = _states_of(netlist, flip_flops)
     # A mismatch only adds ticks, and here every flip-flop ticks in every cycle.
-    builder.gates |= resting_requests(netlist, flip_flops)
+    builder.changes |= resting_requests(netlist, flip_flops)
 
     observed = {}
     for name in _output_names(netlist, outputs):
@@ -131,7 +136,7 @@ def one_cycle(
         else:
             next_states[state] = builder.add_majority(state, _VOTED + _NEXT + state, next_values)
     return Cycle(
-        gates=builder.gates,
+        logic=CycleLogic(arrays_of(netlist), rows_in_signal_order(netlist), stored, builder.box_wires, builder.changes),
         outputs=observed,
         states=states,
         next_states=next_states,
@@ -144,11 +149,14 @@ def one_cycle(
 
 
 class _CycleBuilder:
-    """Collects the `gates`, `outside_voters`, `box_majorities` and `box_sources` of a Cycle."""
+    """Collects the fields of a Cycle and of its logic, under their own names."""
 
     def __init__(self, netlist: Netlist) -> None:
         self._netlist = netlist
-        self.gates: dict[str, Gate] = {}
+        self._arrays = arrays_of(netlist)
+        self._next_functions: dict[int, tuple[tuple[int, ...], Function]] = {}  # by form
+        self.box_wires: dict[str, Gate] = {}
+        self.changes: dict[str, Gate] = {}
         self.outside_voters: dict[str, str] = {}
         self.box_majorities: dict[str, str] = {}
         self.box_sources: dict[str, str] = {}
@@ -158,7 +166,7 @@ class _CycleBuilder:
         for box in triple.copies:
             for bit, net in nets_by_bit(box, box.outputs).items():
                 source = f"{_BOX}{triple.name}/{bit}"
-                self.gates[net] = Gate(net, GateType.BUF, (source,), free=True)
+                self.box_wires[net] = Gate(net, GateType.BUF, (source,), free=True)
                 self.box_sources[net] = source
                 original = self._netlist.gates.get(uncopied(net))
                 if original is None or original.type is GateType.VOTER:
@@ -179,58 +187,64 @@ class _CycleBuilder:
             majority = observed[name] = self._add_box_majority(triple, name, nets)
             for number, net in enumerate(nets):
                 deviation = f"{_DEVIATES}{number} {name}"
-                self.gates[deviation] = Gate(deviation, GateType.XOR, (net, majority))
+                self.changes[deviation] = Gate(deviation, GateType.XOR, (net, majority))
                 deviations[number].append(deviation)
         if len(deviations[0]) > 1:
             anywhere = [f"{_DEVIATES}{instance}" for instance in triple.instances]
             for net, at_pins in zip(anywhere, deviations, strict=True):
-                self.gates[net] = Gate(net, GateType.OR, tuple(at_pins))
+                self.changes[net] = Gate(net, GateType.OR, tuple(at_pins))
             name = f"{triple.name}/{_TWO_COPIES}"
             observed[name] = self._add_box_majority(triple, name, anywhere)
         return observed
 
     def _add_box_majority(self, triple: BoxTriple, name: str, copies: Sequence[str]) -> str:
         net = _VOTED + _BOX + name
-        self.gates[net] = Gate(net, GateType.VOTER, tuple(copies))
+        self.changes[net] = Gate(net, GateType.VOTER, tuple(copies))
         self.box_majorities[net] = triple.name
         return net
-
-    def add_logic(self, flip_flops: Triples) -> dict[str, tuple[str, ...]]:
-        """Add the netlist's gates, with a buffer or inverter for each flip-flop output. Returns the states."""
-        # A cell with both Q and QN stores one bit, for which one of the two, the leader, stands.
-        leaders = stored_bits(self._netlist)
-        state_of = _owners(flip_flops)
-        states: dict[str, tuple[str, ...]] = {}
-        for net, leader in leaders.items():
-            state = state_of.get(leader, leader)
-            states[state] = flip_flops.get(state, (leader,))
-            is_opposite = net != leader and self._storage(net).inverted != self._storage(leader).inverted
-            self.gates[net] = plain_gate(net, GateType.NOT if is_opposite else GateType.BUF, (state_input(state),))
-        for gate in combinational_gates(self._netlist):
-            self.gates[gate.net] = gate
-        return states
 
     def add_majority(self, name: str, voted_net: str, copies: Sequence[str]) -> str:
         """Return the net with the majority of the copies of a state or output. It is `voted_net` if they differ."""
         if len(set(copies)) == 1:
             return copies[0]
-        self.gates[voted_net] = plain_gate(voted_net, GateType.VOTER, tuple(copies))
+        self.changes[voted_net] = plain_gate(voted_net, GateType.VOTER, tuple(copies))
         self.outside_voters[voted_net] = name
         return voted_net
 
     def add_next_value(self, flip_flop: str) -> str:
         """Return the net with the value that the flip-flop holds in the next cycle."""
-        pins = (*self._netlist.gates[flip_flop].inputs, flip_flop)  # the last is its present value
-        pins_read, function = _next_value_function(self._storage(flip_flop), len(pins))
+        arrays = self._arrays
+        row = arrays.row_of[flip_flop]
+        pins = [*arrays.inputs_of(row), flip_flop]  # the last is its present value
+        form = arrays.form_of[row]
+        if form not in self._next_functions:
+            self._next_functions[form] = _next_value_function(_storage(arrays.forms[form]), len(pins))
+        pins_read, function = self._next_functions[form]
         if function == _PLAIN_WIRE:
             return pins[pins_read[0]]
         net = _NEXT + flip_flop
-        self.gates[net] = logic_gate(net, [pins[pin] for pin in pins_read], function)
+        self.changes[net] = logic_gate(net, [pins[pin] for pin in pins_read], function)
         return net
 
-    def _storage(self, flip_flop: str) -> Storage:
-        _, storage = cell_of_flip_flop(self._netlist.gates[flip_flop])
-        return storage
+
+def _states_of(netlist: Netlist, flip_flops: Triples) -> tuple[dict[str, tuple[str, ...]], StoredValues]:
+    """The flip-flops of each state, and the input from which each flip-flop gets its value."""
+    # A cell with both Q and QN stores one bit, for which one of the two, the leader, stands.
+    leaders = stored_bits(netlist)
+    state_of = _owners(flip_flops)
+    owners = [state_of.get(leader, leader) for leader in leaders.values()]
+    states = {state: flip_flops.get(state, (state,)) for state in dict.fromkeys(owners)}
+    inputs = {state: state_input(state) for state in states}
+    gates = netlist.gates
+    is_opposite = []
+    for net, leader in leaders.items():
+        is_opposite.append(net != leader and _storage(gates[net]).inverted != _storage(gates[leader]).inverted)
+    return states, StoredValues([inputs[state] for state in owners], is_opposite)
+
+
+def _storage(flip_flop: Gate) -> Storage:
+    _, storage = cell_of_flip_flop(flip_flop)
+    return storage
 
 
 @lru_cache(maxsize=1024)

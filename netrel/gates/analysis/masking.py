@@ -3,20 +3,20 @@
 The module `reduction` explains those terms and why they hold.
 """
 
-from collections.abc import Collection, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import chain, compress
+from typing import NamedTuple
 
 import numpy as np
 
-from netrel.engines.circuit import Circuit, CircuitCompiler, circuit_of, equal_nodes
+from netrel.engines.circuit import Circuit, circuit_of, equal_nodes, unnamed_circuit_of
 from netrel.engines.proof.equivalence import HashedLogic, StructuralHash
-from netrel.engines.wiring.arrays import ABSENT, Flags, Indices, looked_up
-from netrel.engines.wiring.graph import GateGraph
-from netrel.gates.analysis.cycle import Cycle, Triples, is_virtual
+from netrel.engines.wiring.arrays import ABSENT, Flags, Indices, gates_where
+from netrel.gates.analysis.cycle import Cycle, Triples
 from netrel.model.logic.gate import Gate, rewired
 from netrel.model.logic.gate_type import GateType
 from netrel.model.netlists.box_triples import driven_nets
-from netrel.model.netlists.netlist import Netlist
+from netrel.model.netlists.netlist import Netlist, arrays_of
 from netrel.model.netlists.structure import stored_bits
 from netrel.model.redundancy import TRIPLICATION
 
@@ -27,36 +27,55 @@ _PIN_BITS = tuple(1 << pin for pin in range(_COPIES))
 _UNVOTED = 1 << _COPIES
 
 
+class Folds(NamedTuple):
+    """The rows of the `voters` that are folded, and an array [voter, pin] with those of their `copies`."""
+
+    voters: Indices
+    copies: Indices
+
+    @classmethod
+    def none(cls) -> "Folds":
+        return cls(np.zeros(0, np.int32), np.zeros((0, _COPIES), np.int32))
+
+
 class VotedLogic:
     """One cycle with its triples folded, compiled, and with the paths from each net followed to the voters.
 
     Attributes:
         cycle: The cycle as it was given.
-        triples: For each voter that has been folded, the three gates that it now stands for.
+        folds: The voters that have been folded, each with the three gates that it now stands for.
         graph: The cycle's gates after folding. The folded copies keep their rows, but nothing live reads them.
-        cone: The part of `graph` that reaches an observed net.
+        observed_rows: The rows of the cycle's observed nets.
+        cone: The part of `graph` that reaches those.
         circuit: The same, for the engines.
-        sound_voters: The live voters that are not folded, and whose three inputs are equal while there is no fault.
+        is_sound: For each row, whether it is a live voter that is not folded, and whose three inputs are equal while
+            there is no fault.
     """
 
     def __init__(self, netlist: Netlist, cycle: Cycle) -> None:
         self._netlist = netlist
         self.cycle = cycle
-        self.graph = GateGraph(cycle.gates)
-        self._observed_rows = self.graph.rows_of(cycle.observed_nets)
-        self.triples: dict[str, tuple[str, ...]] = {}
-        if netlist.voters:
-            self._fold_triples()
-        self.cone = self.graph.cone(self._observed_rows)
-        self.circuit = circuit_of(self.graph, self.cone, self._observed_rows)
-        self.sound_voters = _sound_voters(self._live_voters(), self.circuit)
+        self.graph = graph = cycle.logic.graph()
+        self.observed_rows = graph.rows_of(cycle.observed_nets)
+        self._outside_rows = graph.rows_of(cycle.outside_voters)
+        self._box_majority_rows = graph.rows_of(cycle.box_majorities)
+        self._is_element = gates_where(arrays_of(netlist), lambda form: not form.free)
+        voters = np.flatnonzero(gates_where(arrays_of(netlist), lambda form: form.type is GateType.VOTER))
+        voters = voters[graph.pins.lengths[voters] == _COPIES]  # the cycle may have made one a constant
+
+        self.folds = self._find_folds(voters) if len(voters) else Folds.none()
+        graph.put_copies(self.folds.voters, self.folds.copies[:, 0])
+        self.cone = graph.cone(self.observed_rows)
+        self.circuit = circuit_of(graph, self.cone, self.observed_rows)
+
+        unfolded = voters[~graph.mask(self.folds.voters)[voters]]
+        self.is_sound = graph.mask(self._sound_among([unfolded, self._outside_rows, self._box_majority_rows]))
 
         # For each row, the bits of the pins on which its paths first meet a sound voter.
-        self._is_sound = self.graph.mask(self.sound_voters)
-        self._path_ends = np.zeros(len(self.graph), np.uint8)
-        self._path_ends[self._observed_rows] = _UNVOTED
-        if self.sound_voters:
-            self.graph.spread_marks(self.cone.rows, self._is_sound, self._path_ends)
+        self._path_ends = np.zeros(len(graph), np.uint8)
+        self._path_ends[self.observed_rows] = _UNVOTED
+        if self.is_sound.any():
+            graph.spread_marks(self.cone.rows, self.is_sound, self._path_ends)
         else:
             self._path_ends[self.cone.rows] = _UNVOTED
 
@@ -65,43 +84,44 @@ class VotedLogic:
         """For each row, whether all its paths first meet a sound voter on the same pin."""
         return np.isin(self._path_ends, _PIN_BITS)
 
-    def _fold_triples(self) -> None:
-        """Put one copy in the place of each voter that reads three equal gates."""
-        gates = self.cycle.gates
-        for net in self._voters_with_own_inputs():
-            voter = gates[net]
-            copies = [gates[pin] for pin in voter.inputs if pin in gates]
-            if voter.type is GateType.VOTER and _can_fold(copies) and voter.inputs[0] not in self.cycle.box_sources:
-                self.triples[net] = voter.inputs
-        self.graph.put([_folded_gate(gates, net) for net in self.triples])
+    def _inputs_of(self, voters: Indices) -> Indices:
+        """An array [voter, pin] of the rows that they read."""
+        return self.graph.pins.at(voters).items.reshape(len(voters), _COPIES)
 
-    def _voters_with_own_inputs(self) -> list[str]:
-        """The netlist's live voters whose inputs nothing else reads or observes, from the last in signal order."""
+    def _find_folds(self, voters: Indices) -> Folds:
+        """The live voters that can fail, and that read three equal gates which nothing else reads or observes.
+
+        Those gates must be on the same inputs, and be neither voters themselves nor outputs of boxes.
+        """
         graph = self.graph
-        uses = graph.times_read(graph.rows_behind(self._observed_rows))
-        uses[self._observed_rows] += 1  # once, even for a row that is listed twice
-        is_candidate = graph.mask(self._netlist.voters) & (uses > 0) & (graph.pins.lengths == _COPIES)
-        rows = np.flatnonzero(is_candidate)[::-1]
-        inputs = graph.pins.items[graph.pins.start[rows, None] + np.arange(_COPIES)]
-        return [graph.nets[row] for row in rows[(uses[inputs] == 1).all(axis=1)].tolist()]
+        uses = graph.times_read(graph.rows_behind(self.observed_rows))
+        uses[self.observed_rows] += 1  # once, even for a row that is listed twice
+        may_be_folded = (uses == 1) & ~graph.mask(voters) & ~graph.mask(graph.rows_of(self.cycle.logic.box_wires))
+        voters = voters[self._is_element[voters] & (uses[voters] > 0)]
+        voters = voters[may_be_folded[self._inputs_of(voters)].all(axis=1)]
+        copies = self._inputs_of(voters)
+        are_equal = graph.are_alike(copies[:, 0], copies[:, 1]) & graph.are_alike(copies[:, 0], copies[:, 2])
+        return Folds(voters[are_equal], copies[are_equal])
 
-    def _live_voters(self) -> list[Gate]:
-        nets = [*self._netlist.voters, *self.cycle.outside_voters, *self.cycle.box_majorities]
-        is_live = self.cone.node_of_row[looked_up(self.graph.row_of, nets)] != ABSENT
-        gates = [self.cycle.gates[net] for net in compress(nets, is_live.tolist()) if net not in self.triples]
-        return [gate for gate in gates if gate.type is GateType.VOTER]
+    def _sound_among(self, groups: Sequence[Indices]) -> Indices:
+        """The rows of the live voters in these groups whose inputs are provably the same function."""
+        node_of_row = self.cone.node_of_row
+        voters = np.concatenate(groups)
+        live = voters[node_of_row[voters] != ABSENT]
+        sound: Indices = live[_are_equal(node_of_row[self._inputs_of(live)], self.circuit)]
+        return sound
 
     def unproven_triples(self, flip_flops: Triples) -> set[str]:
         """The states and outputs whose copies may differ without a fault, or of which one copy is not outvoted."""
-        unproven = {name for net, name in self.cycle.outside_voters.items() if net not in self.sound_voters}
-        rows = looked_up(self.graph.row_of, list(chain.from_iterable(flip_flops.values())))
+        unproven = set(compress(self.cycle.outside_voters.values(), ~self.is_sound[self._outside_rows]))
+        rows = self.graph.rows_of(list(chain.from_iterable(flip_flops.values())))
         ends = self._path_ends[rows].reshape(len(flip_flops), _COPIES)
         leaves_own_pin = np.asarray((ends & ~np.array(_PIN_BITS, np.uint8)).any(axis=1))
         return unproven.union(compress(flip_flops, leaves_own_pin.tolist()))
 
     def unproven_boxes(self) -> set[str]:
         """The boxes whose copies may read different values without a fault, or of which one copy is not outvoted."""
-        unproven = {name for net, name in self.cycle.box_majorities.items() if net not in self.sound_voters}
+        unproven = set(compress(self.cycle.box_majorities.values(), ~self.is_sound[self._box_majority_rows]))
         for triple in self.cycle.boxes:
             for box, own_pin in zip(triple.copies, _PIN_BITS, strict=True):
                 if any(self._ends_of(net) & ~own_pin for net in driven_nets(box)):
@@ -127,13 +147,23 @@ class VotedLogic:
         if not state_of_majority:
             return set()
 
+        # The nets with paths to different pins of the majorities. A path ends at any other sound voter.
+        graph = self.graph
+        majorities = graph.rows_of(state_of_majority)
+        pins_reached = np.zeros(len(graph), np.uint8)
+        for pin, bit in enumerate(_PIN_BITS):
+            pins_reached[self._inputs_of(majorities)[:, pin]] |= bit
+        passing_on = self.cone.rows[~self.is_sound[self.cone.rows] & ~graph.mask(majorities)[self.cone.rows]]
+        graph.spread_marks(passing_on, np.zeros(len(graph), np.bool_), pins_reached)
+
         # Each shared element becomes a free input. Copies that are still equal then follow any fault in it together.
-        logic = folded_logic(cycle, self.triples)
-        shared = _reaching_several_pins(logic, state_of_majority, self.sound_voters)
-        unshared = {net: gate for net, gate in logic.items() if gate.free or is_virtual(net) or net not in shared}
-        circuit = CircuitCompiler(unshared).compile(list(state_of_majority))
-        alike = _sound_voters([unshared[majority] for majority in state_of_majority], circuit)
-        return {state for majority, state in state_of_majority.items() if majority not in alike}
+        elements = np.flatnonzero(self._is_element)
+        unshared = graph.copy()
+        unshared.put_inputs(elements[~np.isin(pins_reached[elements], (0, *_PIN_BITS))])
+        cone = unshared.cone(majorities)
+        circuit = unnamed_circuit_of(unshared, cone, majorities)
+        are_alike = _are_equal(cone.node_of_row[self._inputs_of(majorities)], circuit)
+        return set(compress(state_of_majority.values(), ~are_alike))
 
     def _states_read_unvoted(self) -> set[str]:
         """The tripled states of which a live gate other than a sound voter reads a copy."""
@@ -148,50 +178,35 @@ class VotedLogic:
                 state_of[net] = state_of[leader]
 
         live = self.cone.rows
-        reads = self.graph.times_read(live[~self._is_sound[live]])
-        is_read = reads[looked_up(self.graph.row_of, state_of)] > 0
+        reads = self.graph.times_read(live[~self.is_sound[live]])
+        is_read = reads[self.graph.rows_of(state_of)] > 0
         return set(compress(state_of.values(), is_read.tolist()))
 
 
-def folded_logic(cycle: Cycle, triples: Triples) -> dict[str, Gate]:
+def folded_logic(cycle: Cycle, triples: Triples) -> Mapping[str, Gate]:
     """The cycle's gates, with one copy in the place of each voter of `triples`, and without the three that it read."""
     if not triples:
         return cycle.gates
-    logic = cycle.gates.copy()
+    logic = dict(cycle.gates)
     for voter, copies in triples.items():
-        logic[voter] = _folded_gate(cycle.gates, voter)
+        first = logic[copies[0]]
+        logic[voter] = rewired(first, voter, first.inputs, None)
         for copy in copies:
             del logic[copy]
     return logic
 
 
-def _folded_gate(gates: Mapping[str, Gate], voter: str) -> Gate:
-    copy = gates[gates[voter].inputs[0]]
-    return rewired(copy, voter, copy.inputs, None)
-
-
-def _can_fold(copies: list[Gate]) -> bool:
-    """Whether these are three equal gates on the same inputs, and are not voters themselves."""
-    if len(copies) != _COPIES or copies[0].type is GateType.VOTER:
-        return False
-    if not copies[0].inputs == copies[1].inputs == copies[2].inputs:
-        return False
-    return len({(copy.type, copy.cell, copy.pin) for copy in copies}) == 1
-
-
-def _sound_voters(voters: Sequence[Gate], circuit: Circuit) -> set[str]:
-    """The nets of those of the circuit's voters whose three inputs are provably the same function."""
-    if not voters:
-        return set()
-    pins = list(chain.from_iterable(voter.inputs for voter in voters))
-    input_nodes = circuit.nodes_of(pins).reshape(len(voters), _COPIES)
-    is_sound = np.zeros(len(voters), np.bool_)
+def _are_equal(nodes: Indices, circuit: Circuit) -> Flags:
+    """For each row of an array [voter, pin] of nodes, whether the three are provably the same function."""
+    are_equal = np.zeros(len(nodes), np.bool_)
+    if not len(nodes):
+        return are_equal
     for numbers in _numberings(circuit):
-        of_inputs = np.asarray(numbers)[input_nodes]
-        is_sound |= (of_inputs == of_inputs[:, :1]).all(axis=1)
-        if is_sound.all():
+        of_pins = np.asarray(numbers)[nodes]
+        are_equal |= (of_pins == of_pins[:, :1]).all(axis=1)
+        if are_equal.all():
             break
-    return {voter.net for voter in compress(voters, is_sound.tolist())}
+    return are_equal
 
 
 def _numberings(circuit: Circuit) -> Iterable[Sequence[int] | Indices]:
@@ -199,16 +214,3 @@ def _numberings(circuit: Circuit) -> Iterable[Sequence[int] | Indices]:
     yield equal_nodes(circuit)
     yield StructuralHash().add(circuit)
     yield HashedLogic().add(circuit)
-
-
-def _reaching_several_pins(logic: dict[str, Gate], majorities: Collection[str], sound_voters: set[str]) -> set[str]:
-    """The nets with paths to different pins of the `majorities`. A path ends at any other sound voter."""
-    pins_reached: dict[str, int] = {}
-    for net, gate in reversed(logic.items()):
-        if net in majorities:
-            for pin, bit in zip(gate.inputs, _PIN_BITS, strict=True):
-                pins_reached[pin] = pins_reached.get(pin, 0) | bit
-        elif net in pins_reached and net not in sound_voters:
-            for pin in gate.inputs:
-                pins_reached[pin] = pins_reached.get(pin, 0) | pins_reached[net]
-    return {net for net, bits in pins_reached.items() if bits not in _PIN_BITS}

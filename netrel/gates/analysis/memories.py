@@ -6,9 +6,10 @@ from dataclasses import replace
 
 from netrel.gates.analysis.flushing import Flushing
 from netrel.gates.analysis.reduction import Reduction, reduce_netlist
+from netrel.model.logic.gate import Gate
 from netrel.model.logic.primitive import Resource
 from netrel.model.netlists.box_triples import BoxTriple, blocks_used, box_triples
-from netrel.model.netlists.netlist import Netlist, design_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
 from netrel.model.netlists.structure import stored_bits
 from netrel.model.notices import Notice
 from netrel.model.records import record
@@ -65,13 +66,17 @@ def _block_rams(netlist: Netlist, reduction: Reduction) -> dict[str, int]:
 
 def _lut_rams(netlist: Netlist, reduction: Reduction) -> dict[str, int]:
     """For each LUT RAM, the number of its copies."""
+    holding = {gate.net: gate for gate in arrays_of(netlist).gates_where(_holds_memory)}
     memories = {}
     for copies in reduction.cycle.states.values():
-        gate = netlist.gates[copies[0]]
-        if gate.cell and gate.cell.primitive and gate.cell.primitive.holds_memory:
-            instance = gate.instance or gate.net
+        if copies[0] in holding:
+            instance = holding[copies[0]].instance or copies[0]
             memories[uncopied(instance) if len(copies) > 1 else instance] = len(copies)
     return memories
+
+
+def _holds_memory(gate: Gate) -> bool:
+    return bool(gate.cell and gate.cell.primitive and gate.cell.primitive.holds_memory)
 
 
 def feeding_box_copies(netlist: Netlist) -> dict[str, set[str]]:

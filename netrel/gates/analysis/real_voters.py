@@ -9,28 +9,29 @@ import math
 from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
-from numpy.typing import NDArray
 
 from netrel.engines.activity.problem import Activities, ActivityProblem, Estimate
-from netrel.engines.circuit import Circuit, CircuitCompiler, Floats, circuit_of, merge_equal
+from netrel.engines.circuit import Circuit, CircuitCompiler, Floats, Indices, merge_equal, unnamed_circuit_of
 from netrel.engines.multifault import fault_counts
-from netrel.engines.wiring.arrays import ABSENT
+from netrel.engines.wiring.arrays import ABSENT, marked
 from netrel.engines.wiring.graph import GateGraph
 from netrel.gates.analysis.error import ErrorMethod, ErrorTerms, total_error
-from netrel.gates.analysis.reduction import Reduction, fault_array
+from netrel.gates.analysis.reduction import Reduction, fault_table
+from netrel.gates.analysis.voter_gates import VoterGates
 from netrel.model.faults import FaultModel
+from netrel.model.gate_faults import GateFaults
 from netrel.model.logic.gate import Gate
-from netrel.model.logic.mapping import gates_of
-from netrel.model.logic.voters import outvoted_fault, structure_of, visible_faults
+from netrel.model.logic.mapping import VOTER_PINS, gates_of
+from netrel.model.logic.voters import structure_of
 from netrel.model.names import NamePool
-from netrel.model.netlists.netlist import Netlist
-from netrel.model.probability import NEVER_FAILS, ErrorFigure, StuckAt
+from netrel.model.netlists.netlist import Netlist, arrays_of
+from netrel.model.probability import ErrorFigure, StuckAt
+from netrel.model.redundancy import TRIPLICATION
 
 _INNER = "\0inner"  # no file can put a NUL in a name, so a voter's inner nets collide with none
-_MOST_GATES_FOLDED = 8  # the work of folding a voter doubles with each of its gates
 
 
 def failing_voters(netlist: Netlist) -> list[Gate]:
@@ -77,37 +78,54 @@ class RealScenario:
     """All that the error with real voters needs. The circuit is compiled only when that error is wanted.
 
     Attributes:
-        logic: The gates of one clock cycle. If there is a `graph`, only the voters among them are needed.
-        voters: The voters of `logic` that are to be opened.
-        observed: The nets that must be right.
-        failing: The elements that fail independently, one for each row of `terms.faults`.
+        graph: The logic of one clock cycle.
+        voters: The rows of the voters that are to be opened, in groups that each come with one such voter.
+        observed_rows: The rows that must be right.
+        failing_rows: For each row of `terms.faults`, the row of its element or its voter.
+        failing_gates: For each of those, its position among the gates of its voter if that is opened, or ABSENT.
         like: A problem on the same netlist, which gives the workload and the machine.
         terms: The fault probabilities and the single-fault part.
         method: How multiple faults may be counted.
-        graph: The cycle's gates with their nets numbered, if those are at hand.
     """
 
-    logic: Mapping[str, Gate]
-    voters: Collection[str]
-    observed: Sequence[str]
-    failing: Sequence[str]
+    graph: GateGraph
+    voters: Sequence[tuple[Gate, Indices]]
+    observed_rows: Indices
+    failing_rows: Indices
+    failing_gates: Indices
     like: ActivityProblem
     terms: ErrorTerms
     method: ErrorMethod
-    graph: GateGraph | None = None
 
     def error(self) -> ErrorFigure:
         return total_error(self._problem(), self.terms, self.method)
 
     def _problem(self) -> ActivityProblem:
-        graph = GateGraph(self.logic) if self.graph is None else self.graph.copy()
-        inner_gates = []
-        for net in self.voters:
-            inner_gates += _gates_inside(self.logic[net])
-        graph.put(inner_gates)
-        observed_rows = graph.rows_of(self.observed)
-        circuit = circuit_of(graph, graph.cone(observed_rows), observed_rows)
-        return replace(self.like, circuit=circuit, sites=circuit.nodes_of(self.failing))
+        graph = self.graph.copy()
+        site_rows = self.failing_rows.copy()
+        in_voters = np.flatnonzero(self.failing_gates != ABSENT)
+        for voter, rows in self.voters:
+            position_of_row = np.full(len(graph), ABSENT, np.int32)
+            position_of_row[rows] = np.arange(len(rows))
+            positions = position_of_row[self.failing_rows[in_voters]]
+            parts = in_voters[positions != ABSENT]
+            gate_rows = graph.expand(rows, voter, _gates_inside(voter))
+            site_rows[parts] = gate_rows[positions[positions != ABSENT], self.failing_gates[parts]]
+        cone = graph.cone(self.observed_rows)
+        circuit = unnamed_circuit_of(graph, cone, self.observed_rows)
+        return replace(self.like, circuit=circuit, sites=cone.node_of_row[site_rows])
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """Also opens earlier pickles, which hold gates and the names of nets."""
+        if "logic" in state:
+            logic = state.pop("logic")
+            graph = state["graph"] = state.get("graph") or GateGraph(logic)
+            graph.put([gate for net in state["voters"] for gate in _gates_inside(logic[net])])
+            state["voters"] = ()
+            state["observed_rows"] = graph.rows_of(state.pop("observed"))
+            state["failing_rows"] = graph.rows_of(state.pop("failing"))
+            state["failing_gates"] = np.full(len(state["failing_rows"]), ABSENT, np.int32)
+        vars(self).update(state)
 
 
 class _Parts(NamedTuple):
@@ -115,165 +133,120 @@ class _Parts(NamedTuple):
 
     Attributes:
         faults: An array [part, stuck value] of fault probabilities.
-        site_rows: The row of each part's site. One that is masked or dead has the spare row after the last.
-        gate_numbers: Each part's number among the voters' gates, or ABSENT.
+        rows: The row of each part's element or voter in the netlist's arrays.
+        gate_numbers: The number, among the voters' gates, of the gate at which each part's faults act, or ABSENT.
     """
 
     faults: Floats
-    site_rows: NDArray[np.int64]
-    gate_numbers: NDArray[np.int64]
-
-    def at(self, positions: NDArray[np.int64]) -> "_Parts":
-        return _Parts(self.faults[positions], self.site_rows[positions], self.gate_numbers[positions])
+    rows: Indices
+    gate_numbers: Indices
 
 
 class RealVoters:
     """The gates of a netlist's voters, and how their activities follow from those that an engine finds.
 
+    The *sites* that the engine is asked about are the exposed elements, and then the inner gates of the opened voters.
+
     Attributes:
-        sites: The nets of `logic` that the engine is asked about: the exposed elements, and then the inner gates of
-            the opened voters.
         gate_faults: An array [gate, stuck value] of fault probabilities, with a row for each gate of each voter.
-        gate_sites: For each of those gates, the net whose activities decide its own.
         visible: `visible[gate, s, t]` is 1 if that gate stuck at s acts as its site stuck at t.
     """
 
-    def __init__(
-        self, netlist: Netlist, reduction: Reduction, model: FaultModel, faults: Mapping[str, StuckAt], of_live: Floats
-    ) -> None:
-        """`faults` are the elements' probabilities, and `of_live` is the `fault_array` of the live ones."""
+    def __init__(self, netlist: Netlist, reduction: Reduction, model: FaultModel, faults: GateFaults) -> None:
+        """`faults` are the elements' probabilities."""
         self._reduction = reduction
-        self._voters = {voter.net: voter for voter in failing_voters(netlist)}
-        self._gate_nets: list[str] = []
-        self._gates_of: dict[str, range] = {}  # the numbers of each voter's gates
-        self._folded: dict[str, StuckAt] = {}  # the voters that count as one element together with their copies
-        self.gate_faults = self._assign_faults(netlist, model, faults)
+        self._arrays = arrays_of(netlist)
+        self._faults = faults
+        self._voters = voters = VoterGates(netlist, reduction, model, faults)
+        self.gate_faults = voters.faults
 
-        self._opened = self._voters_to_open()
-        self.sites = list(reduction.exposed)
-        self.gate_sites: list[str] = []
-        visible = [np.zeros((0, 2, 2))]
-        for net, numbers in self._gates_of.items():
-            if net in self._opened:  # each of its gates is a site of its own
-                nets = self._gate_nets[numbers.start : numbers.stop]
-                self.sites += nets[:-1]
-                self.gate_sites += nets
-                visible.append(np.tile(np.eye(2), (len(nets), 1, 1)))
-            else:
-                self.gate_sites += [net] * len(numbers)
-                visible.append(visible_faults(structure_of(self._voters[net])))
-        self.visible: Floats = np.concatenate(visible)
+        is_proven = voters.among(reduction.folds.voters) | voters.among(reduction.sound_rows)
+        self._is_opened = voters.among(reduction.exposed_rows) & ~is_proven
+        is_own_site = np.repeat(self._is_opened, voters.gate_counts)
+        self.visible: Floats = np.where(is_own_site[:, None, None], np.eye(2), voters.visible)
 
-        row_of_site = {net: row for row, net in enumerate(self.sites)}
-        self._gate_site_rows = np.array([row_of_site.get(net, len(self.sites)) for net in self.gate_sites], np.int64)
-        self._list_parts(faults, of_live)
+        # An element that is masked or dead has the spare site after the last.
+        exposed = reduction.exposed_rows
+        is_inner_site = is_own_site.copy()
+        is_inner_site[voters.last_gates] = False
+        self._site_count = len(exposed) + int(is_inner_site.sum())
+        self._site_of_row = np.full(self._arrays.gate_count, self._site_count, np.int32)
+        self._site_of_row[exposed] = np.arange(len(exposed))
+        self._site_of_gate = np.repeat(self._site_of_row[voters.rows], voters.gate_counts)
+        self._site_of_gate[is_inner_site] = np.arange(len(exposed), self._site_count)
+        self._failing = self._independent_parts()
+
+    def _opened_voters(self) -> list[Gate]:
+        return list(map(self._arrays.gate, self._voters.rows[self._is_opened].tolist()))
 
     @cached_property
     def logic(self) -> Mapping[str, Gate]:
         """The reduced logic, with the voters opened whose inputs may differ."""
-        return _opened(self._reduction.logic, self._opened) if self._opened else self._reduction.logic
+        opened = {voter.net for voter in self._opened_voters()}
+        return _opened(self._reduction.logic, opened) if opened else self._reduction.logic
 
-    def _assign_faults(self, netlist: Netlist, model: FaultModel, faults: Mapping[str, StuckAt]) -> Floats:
-        """Number the gates of each voter, and fold the voters that allow it. Returns the gates' probabilities."""
-        voter_faults = model.voter_gate_faults(netlist)
-        of_gates: dict[str, StuckAt] = {}
-        for net, voter in self._voters.items():
-            nets = _nets_of(voter)
-            if net in self._reduction.controls.outside:
-                gate_faults = (NEVER_FAILS,) * len(nets)
-            else:
-                gate_faults = voter_faults.of(net, structure_of(voter))
-            of_gates.update(zip(nets, gate_faults, strict=True))
-            self._gates_of[net] = range(len(self._gate_nets), len(self._gate_nets) + len(nets))
-            self._gate_nets += nets
-            if net in self._reduction.triples:
-                self._fold(voter, gate_faults, tuple(faults[copy] for copy in voter.inputs))
-        return fault_array(of_gates, self._gate_nets)
+    def site_nets(self) -> list[str]:
+        """The net in `logic` of each site."""
+        nets = self._reduction.exposed
+        for voter in self._opened_voters():
+            nets += _nets_of(voter)[:-1]
+        return nets
 
-    def _fold(self, voter: Gate, gate_faults: tuple[StuckAt, ...], copy_faults: tuple[StuckAt, ...]) -> None:
-        """Take three equal gates and their voter as one element, if that is exact."""
-        if len(gate_faults) > _MOST_GATES_FOLDED:
-            return
-        p0, p1 = outvoted_fault(structure_of(voter), gate_faults, copy_faults)
-        if p0 + p1 <= 1:  # otherwise they mostly invert, which no stuck element does
-            self._folded[voter.net] = StuckAt(p0, p1)
+    def gate_site_nets(self) -> list[str]:
+        """For each of the voters' gates, the net whose activities decide its own."""
+        voters = self._voters
+        nets = []
+        for row, count, is_opened in zip(voters.rows.tolist(), voters.gate_counts, self._is_opened, strict=True):
+            nets += _nets_of(self._arrays.gate(row)) if is_opened else [self._arrays.nets[row]] * count
+        return nets
 
-    def _voters_to_open(self) -> set[str]:
-        """The exposed voters whose inputs are not proven equal."""
-        reduction = self._reduction
-        exposed_voters = self._voters.keys() & set(reduction.exposed)
-        return exposed_voters - reduction.triples.keys() - reduction.sound_voters
-
-    def _list_parts(self, faults: Mapping[str, StuckAt], of_live: Floats) -> None:
-        """Find the independent parts among which multiple faults are counted, and the parts of the first-order sum.
-
-        Both are taken from one table: the live elements, the voters' gates, and the copies that are put back.
-        """
-        reduction = self._reduction
-        is_voter = reduction.is_voter[reduction.is_live]
-        copies: list[str] = []
-        for net, triple in reduction.triples.items():
-            if net not in self._folded:
-                copies += triple
-        table = self._table_of_parts(of_live, fault_array(faults, copies))
-
-        failing = self._failing_positions(copies)
-        nets = [*reduction.live, *self._gate_nets, *copies]
-        self._failing_nets = list(map(nets.__getitem__, failing.tolist()))
-        self._failing = table.at(failing)
-
-        exposed_gates = np.flatnonzero(reduction.is_exposed[reduction.is_live] & ~is_voter)
-        voter_gates = len(reduction.live) + np.arange(len(self._gate_nets))
-        self._first_order_parts = table.at(np.concatenate([exposed_gates, voter_gates]))
-
-    def _table_of_parts(self, of_live: Floats, of_copies: Floats) -> _Parts:
-        """A voter that is folded has the faults of its whole triple, which act at its last gate."""
-        live = self._reduction.live
-        folded_rows = [row for row in self._reduction.live_voter_rows if live[row] in self._folded]
-        folded = [live[row] for row in folded_rows]
-        faults = np.concatenate([of_live, self.gate_faults, of_copies])
-        faults[folded_rows] = fault_array(self._folded, folded)
-
-        gate_rows = slice(len(live), len(live) + len(self._gate_nets))
-        gate_numbers = np.full(len(faults), ABSENT, np.int64)
-        gate_numbers[folded_rows] = [self._gates_of[net][-1] for net in folded]
-        gate_numbers[gate_rows] = np.arange(len(self._gate_nets))
-
-        exposed_rows = np.flatnonzero(self._reduction.is_exposed[self._reduction.is_live])
-        site_rows = np.full(len(faults), len(self.sites), np.int64)
-        site_rows[exposed_rows] = np.arange(len(exposed_rows))
-        site_rows[gate_rows] = self._gate_site_rows
-        return _Parts(faults, site_rows, gate_numbers)
-
-    def _failing_positions(self, copies: Sequence[str]) -> NDArray[np.int64]:
-        """The live elements' positions in the table, with each voter that is not folded replaced by its parts."""
-        live = self._reduction.live
-        position_of_copy = {net: row for row, net in enumerate(copies, start=len(live) + len(self._gate_nets))}
-        replaced_rows = [row for row in self._reduction.live_voter_rows if live[row] not in self._folded]
-        replacements: list[int] = []
-        part_counts = np.ones(len(live), np.int64)
-        for row in replaced_rows:
-            parts = [position_of_copy[copy] for copy in self._reduction.triples.get(live[row], ())]
-            parts += [len(live) + number for number in self._gates_of[live[row]]]
-            part_counts[row] = len(parts)
-            replacements += parts
-
-        positions = np.repeat(np.arange(len(live)), part_counts)
-        is_replaced = np.zeros(len(live), np.bool_)
-        is_replaced[replaced_rows] = True
-        positions[is_replaced[positions]] = replacements
-        return positions
-
-    def for_single_faults(self) -> Circuit:
-        """The smallest circuit in which each of `sites` has its activity."""
-        if not self._opened:
+    def for_single_faults(self) -> tuple[Circuit, Indices]:
+        """The smallest circuit in which each site has its activity, and their nodes."""
+        if not self._is_opened.any():
             return self._reduction.for_single_faults
         circuit = CircuitCompiler(self.logic).compile(self._reduction.cycle.observed_nets)
-        return merge_equal(circuit, self.sites)
+        return merge_equal(circuit, circuit.nodes_of(self.site_nets()))
+
+    def _independent_parts(self) -> _Parts:
+        """The parts among which multiple faults are counted, in the order of the live elements.
+
+        A voter that counts as one element with its copies has the faults of that whole, which act at its last gate.
+        Any other voter gives way to its gates, after the copies that were folded into it.
+        """
+        voters = self._voters
+        folds = self._reduction.folds
+        live = self._reduction.live_rows
+        is_live = voters.among(live)
+        is_split = is_live & ~voters.is_whole
+        is_restored = marked(voters.rows[is_split], self._arrays.gate_count)[folds.voters]
+
+        is_voter = self._reduction.is_voter[self._reduction.is_live]
+        plain = np.concatenate([live[~is_voter], folds.copies[is_restored].ravel()])
+        whole = np.flatnonzero(is_live & voters.is_whole)
+        gates = np.flatnonzero(np.repeat(is_split, voters.gate_counts))
+        voter_rows = np.concatenate([voters.rows[whole], np.repeat(voters.rows, voters.gate_counts)[gates]])
+        places = np.concatenate(
+            [live[~is_voter], np.repeat(folds.voters[is_restored], TRIPLICATION.copies), voter_rows]
+        )
+        order = np.argsort(places, kind="stable")
+
+        faults = np.concatenate([fault_table(self._faults)[plain], voters.whole_faults[whole], voters.faults[gates]])
+        numbers = np.concatenate([np.full(len(plain), ABSENT), voters.last_gates[whole], gates], dtype=np.int32)
+        return _Parts(faults[order], np.concatenate([plain, voter_rows])[order], numbers[order])
+
+    def _first_order_parts(self) -> _Parts:
+        """The exposed elements that are no voters, and all the voters' gates."""
+        reduction, voters = self._reduction, self._voters
+        plain = reduction.element_rows[reduction.is_exposed & ~reduction.is_voter]
+        return _Parts(
+            faults=np.concatenate([fault_table(self._faults)[plain], voters.faults]),
+            rows=np.concatenate([plain, np.repeat(voters.rows, voters.gate_counts)]),
+            gate_numbers=np.concatenate([np.full(len(plain), ABSENT), np.arange(len(voters.faults))], dtype=np.int32),
+        )
 
     def padded(self, weighting: Floats) -> Floats:
         """Extend a weighting of the exposed elements with zeros for the other sites."""
-        return np.pad(weighting, ((0, len(self.sites) - len(weighting)), (0, 0)))
+        return np.pad(weighting, ((0, self._site_count - len(weighting)), (0, 0)))
 
     def weighting(self) -> Floats:
         """The weights of the sites' activities in the probability that exactly one element fails and shows."""
@@ -281,19 +254,23 @@ class RealVoters:
 
     def _moved_to_sites(self, parts: _Parts, weights: Floats) -> Floats:
         """Turn weights [part, stuck value] into weights [site, stuck value], by the faults that act alike."""
+        sites = self._site_of_row[parts.rows]
         is_in_voter = parts.gate_numbers != ABSENT
-        moved = weights.copy()
-        visible = self.visible[parts.gate_numbers[is_in_voter]]
-        moved[is_in_voter] = np.einsum("gs,gst->gt", weights[is_in_voter], visible)
-        totals = np.zeros((len(self.sites) + 1, 2))
+        sites[is_in_voter] = self._site_of_gate[parts.gate_numbers[is_in_voter]]
+        exposed = np.flatnonzero(sites != self._site_count)
+        moved = weights[exposed]
+        is_in_voter = is_in_voter[exposed]
+        visible = self.visible[parts.gate_numbers[exposed[is_in_voter]]]
+        moved[is_in_voter] = np.einsum("gs,gst->gt", moved[is_in_voter], visible)
+        totals = np.zeros((self._site_count, 2))
         for stuck_value in (0, 1):
-            totals[:, stuck_value] = np.bincount(parts.site_rows, moved[:, stuck_value], len(totals))
-        return totals[:-1]
+            totals[:, stuck_value] = np.bincount(sites[exposed], moved[:, stuck_value], self._site_count)
+        return totals
 
     def gate_activities(self, of_sites: Floats) -> Floats:
         """An array [gate, stuck value], from an array [site, stuck value] of activities or of their limits."""
-        with_spare_row = np.vstack([of_sites, np.zeros(2)])
-        at_sites = with_spare_row[self._gate_site_rows]
+        with_spare_site = np.vstack([of_sites, np.zeros(2)])
+        at_sites = with_spare_site[self._site_of_gate]
         activities: Floats = np.minimum(np.einsum("gst,gt->gs", self.visible, at_sites), 1.0)
         return activities
 
@@ -301,40 +278,44 @@ class RealVoters:
         self, like: ActivityProblem, activities: Activities, single: Estimate, method: ErrorMethod
     ) -> RealScenario:
         """All that the error with real voters needs. `single` is the activities' total for `weighting()`."""
-        reduction = self._reduction
-        contributions = self._moved_to_sites(self._first_order_parts, self._first_order_parts.faults) * activities.value
-        folded_contributions = self._moved_to_sites(self._failing, self._failing.faults) * activities.value
+        voters, failing, first_order = self._voters, self._failing, self._first_order_parts()
+        contributions = self._moved_to_sites(first_order, first_order.faults) * activities.value
+        folded_contributions = self._moved_to_sites(failing, failing.faults) * activities.value
         terms = ErrorTerms(
-            faults=self._failing.faults,
+            faults=failing.faults,
             single=single,
             linear=float(folded_contributions.sum()),
             first_order=math.fsum(contributions.ravel().tolist()),
         )
-        voters = self._voters.keys() - self._folded.keys()
-        graph = reduction.graph if self._folded.keys() == reduction.triples.keys() else None
-        if graph is None:
-            logic = self._logic_for_multiple_faults()
-        else:
-            logic = {net: reduction.cycle.gates[net] for net in voters}
+        positions = np.append(voters.positions_if_split(), ABSENT).astype(np.int32)  # ABSENT indexes the last entry
+        graph = self._graph_for_multiple_faults()
         return RealScenario(
-            logic=logic,
-            voters=voters,
-            observed=reduction.cycle.observed_nets,
-            failing=self._failing_nets,
+            graph=graph,
+            voters=self._split_voters(),
+            observed_rows=graph.rows_of(self._reduction.cycle.observed_nets),
+            failing_rows=failing.rows,
+            failing_gates=positions[failing.gate_numbers],
             like=like,
             terms=terms,
             method=method,
-            graph=graph,
         )
 
-    def _logic_for_multiple_faults(self) -> Mapping[str, Gate]:
+    def _split_voters(self) -> list[tuple[Gate, Indices]]:
+        """The rows of the live voters that give way to their gates, for each form of voter."""
+        voters = self._voters
+        rows = voters.rows[voters.among(self._reduction.live_rows) & ~voters.is_whole]
+        forms = np.asarray(self._arrays.form_of)[rows]
+        groups = []
+        for form in sorted(set(forms.tolist())):
+            like = replace(self._arrays.forms[form], net="Y", inputs=VOTER_PINS)
+            groups.append((like, rows[forms == form]))
+        return groups
+
+    def _graph_for_multiple_faults(self) -> GateGraph:
         """The reduced logic, with the triples put back that cannot be taken as one element with their real voter."""
-        reduction = self._reduction
-        logic = {}
-        for net, gate in reduction.logic.items():
-            if net in reduction.triples and net not in self._folded:
-                for restored in (*reduction.triples[net], net):
-                    logic[restored] = reduction.cycle.gates[restored]
-            else:
-                logic[net] = gate
-        return logic
+        reduction, voters = self._reduction, self._voters
+        assert reduction.graph is not None, "a netlist with voters has a graph"
+        graph = reduction.graph.copy()
+        split = voters.rows[voters.among(reduction.folds.voters) & ~voters.is_whole]
+        graph.put(list(map(self._arrays.gate, split.tolist())))  # the copies have kept their rows
+        return graph

@@ -19,7 +19,7 @@ is missed therefore costs time or makes the error larger, and never hides a faul
 """
 
 from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import compress
 from operator import attrgetter
@@ -29,16 +29,18 @@ import numpy as np
 
 from netrel.engines.activity.problem import Machine
 from netrel.engines.circuit import Circuit, CircuitCompiler, Floats, Indices, merge_equal
-from netrel.engines.wiring.arrays import ABSENT, Flags, looked_up
+from netrel.engines.wiring.arrays import ABSENT, Flags, gates_where
 from netrel.engines.wiring.graph import GateGraph
 from netrel.gates.analysis.alarm import AlarmedCycle, alarmed_cycle
 from netrel.gates.analysis.cycle import Cycle, Triples, one_cycle, state_input
-from netrel.gates.analysis.masking import VotedLogic, folded_logic
+from netrel.gates.analysis.masking import Folds, VotedLogic, folded_logic
 from netrel.gates.analysis.triples import clocked_box_triples, flip_flop_triples, output_triples
 from netrel.model.clocking.controls import Controls, find_controls
 from netrel.model.clocking.scan import Scan, find_scan
+from netrel.model.gate_faults import GateFaults
 from netrel.model.logic.gate import Gate
-from netrel.model.netlists.netlist import Netlist
+from netrel.model.logic.gate_type import GateType
+from netrel.model.netlists.netlist import Netlist, arrays_of
 from netrel.model.netlists.structure import has_alarm
 from netrel.model.probability import StuckAt
 
@@ -51,34 +53,64 @@ class Reduction:
         controls: The netlist's clocks, resets and enables.
         cycle: One clock cycle as combinational logic.
         circuit: `logic`, compiled for the engines.
-        triples: For each voter that has been folded, the three gates that it now stands for.
-        live: The elements of `logic` that reach an observed net.
-        exposed: The live elements that are not proven masked. A single fault in any other element does no harm.
-        sound_voters: The voters of `logic` whose three inputs are equal while there is no fault.
+        element_rows: The row of each of the netlist's elements in its arrays.
+        is_live: For each element, whether it is in `logic` and reaches an observed net.
+        is_exposed: For each element, whether it is live and not proven masked. A single fault in any other does no
+            harm.
+        is_voter: For each element, whether it is a voter.
+        live_nodes: The node in `circuit` of each live element.
+        folds: The voters that have been folded, each with the three gates that it now stands for.
+        sound_rows: The rows of the netlist's voters in `logic` whose three inputs are equal while there is no fault.
+        graph: `logic`, in which each net of the netlist has its own row. It must not be changed. None if the netlist
+            has no voters or an alarm.
         alarm: Given if the netlist has an alarm that is proven silent. `cycle` and `logic` are then those for single
             faults, `circuit` is wrong only while the alarm is 0, and what the alarm covers is not exposed.
-        graph: `logic`, with its nets numbered. It must not be changed. None if the netlist has no voters or an alarm.
-        is_live: For each of the netlist's elements, whether it is live.
-        is_exposed: For each of them, whether it is exposed.
-        is_voter: For each of them, whether it is a voter.
-        live_nodes: The node in `circuit` of each live element.
         scan: The netlist's scan enables and test modes.
     """
 
     controls: Controls
     cycle: Cycle
     circuit: Circuit
-    triples: Triples
-    live: tuple[str, ...]
-    exposed: tuple[str, ...]
+    element_rows: Indices
     is_live: Flags
     is_exposed: Flags
     is_voter: Flags
     live_nodes: Indices
-    graph: GateGraph | None = None
-    sound_voters: frozenset[str] = frozenset()
-    alarm: AlarmedCycle | None = None
-    scan: Scan = field(default_factory=Scan)
+    folds: Folds
+    sound_rows: Indices
+    graph: GateGraph | None
+    alarm: AlarmedCycle | None
+    scan: Scan
+
+    def nets_at(self, rows: Indices) -> list[str]:
+        """The nets in these rows of the netlist's arrays."""
+        return list(map(self.cycle.logic.arrays.nets.__getitem__, rows.tolist()))
+
+    @property
+    def live_rows(self) -> Indices:
+        return self.element_rows[self.is_live]
+
+    @property
+    def exposed_rows(self) -> Indices:
+        return self.element_rows[self.is_exposed]
+
+    @property
+    def live(self) -> list[str]:
+        return self.nets_at(self.live_rows)
+
+    @property
+    def exposed(self) -> list[str]:
+        return self.nets_at(self.exposed_rows)
+
+    @property
+    def sound_voters(self) -> set[str]:
+        return set(self.nets_at(self.sound_rows))
+
+    @cached_property
+    def triples(self) -> Triples:
+        """For each voter that has been folded, the three gates that it now stands for."""
+        voters, copies = self.folds
+        return dict(zip(self.nets_at(voters), map(tuple, map(self.nets_at, copies)), strict=True))
 
     @cached_property
     def logic(self) -> Mapping[str, Gate]:
@@ -86,41 +118,32 @@ class Reduction:
         return folded_logic(self.cycle, self.triples)
 
     @cached_property
-    def for_single_faults(self) -> Circuit:
-        """The circuit with its copies merged, in which each exposed element has the same activity."""
+    def for_single_faults(self) -> tuple[Circuit, Indices]:
+        """The circuit with its copies merged, and the node in it of each exposed element, which keeps its activity."""
         if self.alarm:
-            return merge_equal(CircuitCompiler(self.logic).compile(self.cycle.observed_nets), self.exposed)
-        if len(self.exposed) == len(self.live):
-            return self.circuit
-        return merge_equal(self.circuit, self.exposed)
+            circuit = CircuitCompiler(self.logic).compile(self.cycle.observed_nets)
+            return merge_equal(circuit, circuit.nodes_of(self.exposed))
+        is_exposed = self.is_exposed[self.is_live]
+        if is_exposed.all():
+            return self.circuit, self.live_nodes
+        return merge_equal(self.circuit, self.live_nodes[is_exposed])
 
     @property
     def protected(self) -> set[str]:
         """The elements that matter, but never cause an error alone: they are outvoted, or the alarm covers them."""
-        outvoted = set(compress(self.live, (~self.is_exposed[self.is_live]).tolist()))
-        for copies in self.triples.values():
-            outvoted.update(copies)
-        return outvoted
+        outvoted = self.element_rows[self.is_live & ~self.is_exposed]
+        return {*self.nets_at(outvoted), *self.nets_at(self.folds.copies.ravel())}
 
-    @cached_property
-    def live_voter_rows(self) -> list[int]:
-        """The positions of the voters in `live`."""
-        rows: list[int] = np.flatnonzero(self.is_voter[self.is_live]).tolist()
-        return rows
-
-    def effective_faults(self, faults: Mapping[str, StuckAt], of_live: Floats) -> Floats:
+    def effective_faults(self, of_gates: Floats) -> Floats:
         """An array [live element, stuck value], in which a folded voter also stands for its copies.
 
-        `of_live` is the `fault_array` of the live elements, and `faults` gives those of the copies.
+        `of_gates` has the fault probabilities for each row of the netlist's arrays.
         """
-        rows = [row for row in self.live_voter_rows if self.live[row] in self.triples]
-        triples = [self.triples[self.live[row]] for row in rows]
-        first = fault_array(faults, [copies[0] for copies in triples])
-        second = fault_array(faults, [copies[1] for copies in triples])
-        third = fault_array(faults, [copies[2] for copies in triples])
-        effective = of_live.copy()
-        effective[rows] = voted_faults(first, second, third, of_live[rows])
-        return effective
+        voters, copies = self.folds
+        effective = of_gates.copy()
+        first, second, third = of_gates[copies.T]
+        effective[voters] = voted_faults(first, second, third, of_gates[voters])
+        return effective[self.live_rows]
 
 
 def _is_among(nets: Collection[str], wanted: Iterable[str]) -> Flags:
@@ -136,6 +159,13 @@ def fault_array(faults: Mapping[str, StuckAt], nets: Collection[str]) -> Floats:
     array[:, 0] = np.fromiter(map(attrgetter("p0"), chosen), np.float64, len(chosen))
     array[:, 1] = np.fromiter(map(attrgetter("p1"), chosen), np.float64, len(chosen))
     return array
+
+
+def fault_table(faults: GateFaults) -> Floats:
+    """The fault probabilities of all gates, as an array [row, stuck value]."""
+    of_kinds = np.array([(fault.p0, fault.p1) for fault in faults.kinds], np.float64).reshape(-1, 2)
+    table: Floats = of_kinds.take(np.asarray(faults.kind_of), axis=0)
+    return table
 
 
 def voted_faults(first: Floats, second: Floats, third: Floats, voter: Floats) -> Floats:
@@ -195,24 +225,28 @@ def _reduce(netlist: Netlist) -> Reduction:
         boxes = [triple for triple in boxes if triple.name not in broken]
 
 
+def _element_rows(netlist: Netlist) -> Indices:
+    return np.flatnonzero(gates_where(arrays_of(netlist), lambda form: not form.free)).astype(np.int32)
+
+
 def _with_voters(netlist: Netlist, controls: Controls, voted: VotedLogic) -> Reduction:
-    rows = looked_up(voted.graph.row_of, netlist.elements)
+    arrays = arrays_of(netlist)
+    rows = _element_rows(netlist)
     nodes = voted.cone.node_of_row[rows]
     is_live = nodes != ABSENT
-    is_exposed = is_live & ~voted.is_masked[rows]
     return Reduction(
         controls=controls,
         cycle=voted.cycle,
         circuit=voted.circuit,
-        triples=voted.triples,
-        live=tuple(compress(netlist.elements, is_live.tolist())),
-        exposed=tuple(compress(netlist.elements, is_exposed.tolist())),
+        element_rows=rows,
         is_live=is_live,
-        is_exposed=is_exposed,
-        is_voter=voted.graph.mask(netlist.voters)[rows],
+        is_exposed=is_live & ~voted.is_masked[rows],
+        is_voter=gates_where(arrays, lambda form: form.type is GateType.VOTER)[rows],
         live_nodes=nodes[is_live],
-        graph=voted.graph if netlist.voters else None,
-        sound_voters=frozenset(voted.sound_voters),
+        folds=voted.folds,
+        sound_rows=np.flatnonzero(voted.is_sound[: arrays.gate_count]).astype(np.int32),
+        graph=voted.graph.copy() if netlist.voters else None,
+        alarm=None,
         scan=find_scan(netlist),
     )
 
@@ -220,18 +254,18 @@ def _with_voters(netlist: Netlist, controls: Controls, voted: VotedLogic) -> Red
 def _with_alarm(netlist: Netlist, controls: Controls, alarm: AlarmedCycle) -> Reduction:
     circuit = CircuitCompiler(alarm.guarded.gates).compile(alarm.guarded.observed_nets)
     is_live = _is_among(netlist.elements, circuit.node_of)
-    live = tuple(compress(netlist.elements, is_live.tolist()))
     return Reduction(
         controls=controls,
         cycle=alarm.for_single_faults,
         circuit=circuit,
-        triples={},
-        live=live,
-        exposed=alarm.exposed,
+        element_rows=_element_rows(netlist),
         is_live=is_live,
         is_exposed=_is_among(netlist.elements, alarm.exposed),
         is_voter=np.zeros(len(is_live), np.bool_),
-        live_nodes=circuit.nodes_of(live),
+        live_nodes=circuit.nodes_of(list(compress(netlist.elements, is_live))),
+        folds=Folds.none(),
+        sound_rows=np.zeros(0, np.int32),
+        graph=None,
         alarm=alarm,
         scan=find_scan(netlist),
     )

@@ -9,12 +9,11 @@ from itertools import chain
 
 from netrel.gates.comparators import Pair
 from netrel.gates.gating.wiring import nets_read
-from netrel.model.logic.cell import Cell
 from netrel.model.logic.function import literal_of
 from netrel.model.logic.gate import STORING, Gate, cell_of_flip_flop, function_of
 from netrel.model.logic.gate_type import Function, GateType
 from netrel.model.netlists.box_triples import BoxTriple, box_triples
-from netrel.model.netlists.netlist import Netlist
+from netrel.model.netlists.netlist import Netlist, arrays_of
 from netrel.model.netlists.structure import buffer_chain, stored_bits
 from netrel.model.redundancy import TRIPLICATION, copy_origins, uncopied
 
@@ -26,7 +25,7 @@ _CONTROL_PINS = 5
 
 def output_triples(netlist: Netlist) -> dict[str, tuple[str, ...]]:
     """The outputs that are named as copies, by the name of their original."""
-    return _named_triples(netlist.outputs, taken=netlist.outputs)
+    return _named_triples(copy_origins(netlist.outputs), taken=netlist.outputs)
 
 
 def flip_flop_triples(netlist: Netlist) -> dict[str, tuple[str, ...]]:
@@ -35,11 +34,12 @@ def flip_flop_triples(netlist: Netlist) -> dict[str, tuple[str, ...]]:
     The three must start alike, share their clock and reset, and belong to no other triple.
     """
     leaders = stored_bits(netlist)
-    candidates = _named_triples(leaders.values(), taken=leaders) | _voted_triples(netlist, leaders)
+    origins = copy_origins(leaders.values())
+    candidates = _named_triples(origins, taken=leaders) | _voted_triples(netlist, leaders, origins)
     memberships = Counter(chain.from_iterable(candidates.values()))
     shared = {copy for copy, count in memberships.items() if count > 1}
 
-    timings = _Timings(netlist.gates)
+    timings = _Timings(netlist)
     triples = {}
     for name, copies in candidates.items():
         if name not in leaders and shared.isdisjoint(copies) and len(set(map(timings.of, copies))) == 1:
@@ -49,7 +49,7 @@ def flip_flop_triples(netlist: Netlist) -> dict[str, tuple[str, ...]]:
 
 def clocked_box_triples(netlist: Netlist) -> list[BoxTriple]:
     """The boxes that seem to be copies of one, and that share their clocks."""
-    timings = _Timings(netlist.gates)
+    timings = _Timings(netlist)
     triples = []
     for triple in box_triples(netlist):
         if all(timings.are_alike(nets) for nets in triple.reads(clocks=True).values()):
@@ -72,7 +72,7 @@ def flip_flop_pairs(netlist: Netlist, compared: Sequence[Pair]) -> dict[str, tup
     for copies in candidates:
         memberships.update(copies)
 
-    timings = _Timings(netlist.gates)
+    timings = _Timings(netlist)
     pairs: dict[str, tuple[str, ...]] = {}
     for first, second in candidates:
         if memberships[first] == memberships[second] == 1 and timings.of(first) == timings.of(second):
@@ -80,10 +80,10 @@ def flip_flop_pairs(netlist: Netlist, compared: Sequence[Pair]) -> dict[str, tup
     return pairs
 
 
-def _named_triples(nets: Collection[str], taken: Collection[str]) -> dict[str, tuple[str, ...]]:
-    """The sets of three copies among `nets`, by the name of their original, unless that name is `taken`."""
+def _named_triples(origins: Mapping[str, str], taken: Collection[str]) -> dict[str, tuple[str, ...]]:
+    """The sets of three copies in `origins`, by the name of their original, unless that name is `taken`."""
     copies_of: dict[str, list[str]] = {}
-    for net, origin in sorted(copy_origins(dict.fromkeys(nets)).items()):
+    for net, origin in sorted(origins.items()):
         copies_of.setdefault(origin, []).append(net)
     taken_names = set(taken)
     return {
@@ -93,14 +93,17 @@ def _named_triples(nets: Collection[str], taken: Collection[str]) -> dict[str, t
     }
 
 
-def _voted_triples(netlist: Netlist, leaders: Mapping[str, str]) -> dict[str, tuple[str, ...]]:
+def _voted_triples(
+    netlist: Netlist, leaders: Mapping[str, str], origins: Mapping[str, str]
+) -> dict[str, tuple[str, ...]]:
     """The sets of three flip-flops that one voter reads, named after their common original or else after the voter."""
     triples: dict[str, tuple[str, ...]] = {}
+    arrays = arrays_of(netlist)
     for voter in netlist.voters:
-        stored = [leaders[pin] for pin in netlist.gates[voter].inputs if pin in leaders]
+        stored = [leaders[pin] for pin in arrays.inputs_of(arrays.row_of[voter]) if pin in leaders]
         if len(set(stored)) == TRIPLICATION.copies:
-            origins = {uncopied(net) for net in stored}
-            name = origins.pop() if len(origins) == 1 else voter
+            names = {origins.get(net) or uncopied(net) for net in stored}
+            name = names.pop() if len(names) == 1 else voter
             triples.setdefault(name, tuple(stored))
     return triples
 
@@ -112,24 +115,26 @@ class _Timings:
     its own reset logic or tie cells. So a net is described by the structure of the logic that drives it.
     """
 
-    def __init__(self, gates: Mapping[str, Gate]) -> None:
-        self._gates = gates
+    def __init__(self, netlist: Netlist) -> None:
+        self._gates = netlist.gates
+        self._arrays = arrays_of(netlist)
         self._structures: dict[tuple[str, int], tuple[Hashable, int]] = {}
-        self._control_pins: dict[tuple[Cell | None, str], list[int]] = {}
+        self._control_pins: dict[int, list[int]] = {}  # by form
         self._number_by_wiring: dict[Hashable, int] = {}
         self._number_by_description: dict[Hashable, int] = {}
 
     def of(self, flip_flop: str) -> int:
-        """A number for the flip-flop's description. Those of one kind on the same control nets are described once."""
-        gate = self._gates[flip_flop]
-        kind = (gate.cell, gate.pin)
-        if kind not in self._control_pins:
-            cell, storage = cell_of_flip_flop(gate)
-            self._control_pins[kind] = cell.read_by(storage.clock, storage.clear, storage.preset)
-        wiring = (kind, gate.init, gate.type, *map(gate.inputs.__getitem__, self._control_pins[kind]))
+        """A number for the flip-flop's description. Those of one form on the same control nets are described once."""
+        arrays = self._arrays
+        row = arrays.row_of[flip_flop]
+        form = arrays.form_of[row]
+        if form not in self._control_pins:
+            cell, storage = cell_of_flip_flop(arrays.forms[form])
+            self._control_pins[form] = cell.read_by(storage.clock, storage.clear, storage.preset)
+        wiring = (form, *map(arrays.pins_of(row).__getitem__, self._control_pins[form]))
         if wiring not in self._number_by_wiring:
             numbers = self._number_by_description
-            self._number_by_wiring[wiring] = numbers.setdefault(self._description(gate), len(numbers))
+            self._number_by_wiring[wiring] = numbers.setdefault(self._description(arrays.gate(row)), len(numbers))
         return self._number_by_wiring[wiring]
 
     def _description(self, gate: Gate) -> Hashable:

@@ -125,7 +125,7 @@ def _larger_sample(before: Analysis, conditions: Conditions, evidence: _Evidence
     wanted = math.inf
     if evidence.assured > 0:
         wanted = (evidence.value - evidence.assured) / (evidence.assured * _MOST_UNSEEN / 2)
-    was_cut_short = patterns < conditions.sampling(before.netlist, len(reduction.exposed)).patterns
+    was_cut_short = patterns < conditions.sampling(before.netlist, len(reduction.exposed_rows)).patterns
     most = _GROWTH_WHEN_DEAR if was_cut_short else _MOST_GROWTH
     node_blocks = len(reduction.circuit) * cycles * patterns / BLOCK
     growth = int(min(wanted, most, _MAX_NODE_BLOCKS / node_blocks))

@@ -2,16 +2,17 @@
 
 from collections.abc import Iterable
 from functools import cached_property
-from itertools import chain
+from itertools import compress, count, repeat
 from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
 
 from netrel.engines.circuit import Floats
+from netrel.engines.wiring.arrays import gates_where, pins_of
 from netrel.model.clocking.synchronisers import find_synchronisers
 from netrel.model.fpga.routes import routes_of
-from netrel.model.netlists.netlist import Netlist, instances_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, instances_of
 
 Mask = NDArray[np.bool_]
 Rows = NDArray[np.int64]
@@ -30,15 +31,16 @@ class GateTable:
     Attributes:
         netlist: The netlist that is to be hardened.
         nets: For each row, the net that its gate drives.
-        row_of: The row of each of those nets.
+        is_free: For each row, whether it is plain wiring.
         unit_of: For each row, the first of the same instance, synchroniser or chain of dedicated routes. Such a
             unit is copied whole or not at all.
     """
 
     def __init__(self, netlist: Netlist) -> None:
         self.netlist = netlist
-        self.nets = list(netlist.gates)
-        self.row_of = {net: row for row, net in enumerate(self.nets)}
+        self._arrays = arrays_of(netlist)
+        self.nets = list(self._arrays.gate_nets())
+        self.is_free = gates_where(self._arrays, lambda form: form.free)
         self.unit_of = np.arange(len(self.nets))
         for net, outputs in instances_of(netlist).items():
             self.unit_of[self.row_of[net]] = self.row_of[outputs[0].net]
@@ -59,11 +61,15 @@ class GateTable:
     def __len__(self) -> int:
         return len(self.nets)
 
+    @cached_property
+    def row_of(self) -> dict[str, int]:
+        """The row of each gate's net."""
+        return dict(zip(self.nets, count()))
+
     def mask(self, nets: Iterable[str]) -> Mask:
         """Mark the rows of these nets. A net that no gate drives, such as an input, has no row."""
-        marked = np.zeros(len(self), np.bool_)
-        marked[[self.row_of[net] for net in nets if net in self.row_of]] = True
-        return marked
+        rows = np.fromiter(map(self._arrays.row_of.get, nets, repeat(len(self))), np.int64)
+        return self.among(rows[rows < len(self)])
 
     def among(self, rows: Rows) -> Mask:
         """Mark the rows that are listed."""
@@ -75,23 +81,20 @@ class GateTable:
         return marked
 
     def nets_in(self, mask: Mask) -> list[str]:
-        return [self.nets[row] for row in np.flatnonzero(mask).tolist()]
+        return list(compress(self.nets, mask.tolist()))
 
     def spread(self, of_elements: Floats, of_wiring: float) -> Floats:
         """Turn an array [element, stuck value] into one with a row for each gate."""
-        is_element = np.array([not gate.free for gate in self.netlist.gates.values()], np.bool_)
         of_gates = np.full((len(self), 2), of_wiring)
-        of_gates[is_element] = of_elements
+        of_gates[~self.is_free] = of_elements
         return of_gates
 
     @cached_property
     def wires(self) -> Wires:
-        gates = self.netlist.gates.values()
-        pins = chain.from_iterable(gate.inputs for gate in gates)
-        drivers = np.fromiter((self.row_of.get(pin, -1) for pin in pins), np.int64)
-        pin_counts = np.fromiter((len(gate.inputs) for gate in gates), np.int64, len(self))
-        readers = np.repeat(np.arange(len(self)), pin_counts)
-        is_driven = drivers >= 0
+        pins = pins_of(self._arrays)
+        drivers = pins.items.astype(np.int64)
+        readers = np.repeat(np.arange(len(self)), pins.lengths[: len(self)])
+        is_driven = drivers < len(self)
         return Wires(drivers[is_driven], readers[is_driven])
 
     @cached_property

@@ -12,7 +12,8 @@ from netrel.model.clocking.synchronisers import synchroniser_nets
 from netrel.model.fpga.building import TRI_STATE_BUFFER
 from netrel.model.fpga.routes import routes_of
 from netrel.model.fpga.spare_bits import spare_bits
-from netrel.model.netlists.netlist import Netlist, design_of
+from netrel.model.logic.gate import STORING
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of
 from netrel.model.netlists.pads import nets_driven_by_pads, output_buffers
 from netrel.model.netlists.structure import stored_bits
 from netrel.model.notices import Notice
@@ -189,7 +190,8 @@ def _never_flushed(netlist: Netlist, kind: RedundancyKind) -> list[Notice]:
     """The copied flip-flops that hold their own value, so that an upset can outlast the next cycle."""
     reduction = reduce_netlist(netlist)
     state_of = {nets[0]: state for state, nets in reduction.cycle.states.items() if len(nets) == kind.copies}
-    in_use = [net for net in state_of if net not in spare_bits(netlist)]
+    may_hold = set(arrays_of(netlist).nets_where(lambda form: form.cell and form.type in STORING)) - spare_bits(netlist)
+    in_use = [net for net in state_of if net in may_hold]
     holding = tuple(state_of[net] for net in in_use if holds(netlist.gates[net], netlist.gates))
     return [CopiesHoldOwnValue(holding)] if holding else []
 

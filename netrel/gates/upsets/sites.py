@@ -1,6 +1,6 @@
 """The elements that are upset, with the probabilities of their faults."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
 
 import numpy as np
@@ -9,10 +9,9 @@ from netrel.engines.circuit import Floats
 from netrel.engines.upsets.runs import Outcome
 from netrel.gates.analysis.analyzer import with_weak_voters
 from netrel.gates.analysis.conditions import Conditions
-from netrel.gates.analysis.reduction import fault_array, reduce_netlist
+from netrel.gates.analysis.reduction import fault_table, reduce_netlist
 from netrel.model.netlists.netlist import Netlist
 from netrel.model.netlists.structure import stored_bits
-from netrel.model.probability import NEVER_FAILS, StuckAt
 
 # The sets of fault probabilities that one simulation serves. The last two are there only if the netlist has voters.
 STATED, WEAK_VOTERS, REAL_VOTERS = range(3)
@@ -36,16 +35,18 @@ class Sites:
         self._has_alarm = has_alarm
         self.counted = [Outcome.FAILED, Outcome.LATENT] if conditions.options.counts_latent else [Outcome.FAILED]
         reduction = reduce_netlist(netlist)
-        self.faults, self.rule_warnings = self._model.assign(netlist)
-        self.faults |= dict.fromkeys(reduction.controls.outside, NEVER_FAILS)
+        faults, self.rule_warnings = self._model.of_gates(netlist)
+        faults.never_fail(reduction.controls.outside)
+        self.faults = faults.by_net()
 
         if self._model.upsets:
             self.nets = [net for net in dict.fromkeys(stored_bits(netlist).values()) if not netlist.gates[net].free]
         else:
             self.nets = [net for net in netlist.elements if net not in reduction.controls.outside]
-        self.weights = np.array([fault_array(faults, self.nets) for faults in self._fault_sets()])
         row_of = {net: row for row, net in enumerate(netlist.elements)}
         self.rows = np.array([row_of[net] for net in self.nets], np.int64)
+        gate_rows = reduction.element_rows[self.rows]
+        self.weights = np.array([table[gate_rows] for table in self._fault_tables(fault_table(faults))])
         protected = reduction.protected
         self._may_fail = np.array([net not in protected for net in self.nets], np.bool_)
 
@@ -72,11 +73,11 @@ class Sites:
         array[self.rows] = by_site
         return array
 
-    def _fault_sets(self) -> list[Mapping[str, StuckAt]]:
+    def _fault_tables(self, stated: Floats) -> list[Floats]:
         model = self._model
         if not self._netlist.voters:
-            return [self.faults]
+            return [stated]
         if model.upsets:  # a voter has no flip-flop, so how it is built makes no difference
-            return [self.faults] * 3
-        real, _ = replace(model, real_voters=True, voter=None).assign(self._netlist)
-        return [self.faults, with_weak_voters(self._netlist, self.faults, model.acting(model.default)), real]
+            return [stated] * 3
+        real, _ = replace(model, real_voters=True, voter=None).of_gates(self._netlist)
+        return [stated, with_weak_voters(self._netlist, stated, model.acting(model.default)), fault_table(real)]

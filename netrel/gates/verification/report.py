@@ -127,14 +127,15 @@ def _seen_to_show(netlist: Netlist, conditions: Conditions, nets: list[str]) -> 
     if len(nets) <= _SMALL:
         return set()
     reduction = reduce_netlist(netlist)
-    circuit, exposed = reduction.for_single_faults, set(reduction.exposed)
-    nets = [net for net in nets if net in exposed]
+    circuit, nodes = reduction.for_single_faults
+    node_of = dict(zip(reduction.exposed, nodes.tolist(), strict=True))
+    nets = [net for net in nets if net in node_of]
     options = conditions.options
     showing: set[str] = set()
     for patterns in _SCREENING_PATTERNS:
         if not nets:
             break
-        sites = np.array([circuit.node_of[net] for net in nets], np.int32)
+        sites = np.array([node_of[net] for net in nets], np.int32)
         sampling = Sampling(patterns, jobs=options.threads, scheduler=options.scheduler)
         activities = find_activities(ActivityProblem(circuit, sites, Workload()), SAMPLE, sampling)
         showing.update(net for net, lows in zip(nets, activities.low, strict=True) if lows.any())

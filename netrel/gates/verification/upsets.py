@@ -29,9 +29,9 @@ class Upsets:
         self._netlist, self._cycles = netlist, cycles
         reduction = reduce_netlist(netlist)
         self._controls = reduction.controls
-        self._cycle = one_cycle(netlist, reduction.controls, {}, voted_outputs, reduction.cycle.boxes)
+        cycle = one_cycle(netlist, reduction.controls, {}, voted_outputs, reduction.cycle.boxes)
         # These runs clock every flip-flop in every cycle, so a request for a tick would only show as a wrong enable.
-        self._cycle.gates.update(resting_requests(netlist, reduction.cycle.states))
+        self._cycle = cycle.with_gates(resting_requests(netlist, reduction.cycle.states))
         self._has_alarm = has_alarm(netlist)
         self._outputs = dict(self._cycle.outputs)
         if self._has_alarm:

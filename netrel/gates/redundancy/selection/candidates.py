@@ -19,7 +19,7 @@ from netrel.model.errors import InputError, suggestion
 from netrel.model.fpga.routes import routes_of, with_whole_chains
 from netrel.model.logic.gate_type import GateType
 from netrel.model.names import glob_pattern
-from netrel.model.netlists.netlist import Netlist
+from netrel.model.netlists.netlist import Netlist, arrays_of
 from netrel.model.netlists.untouchable import untouchable
 from netrel.model.progress import stage
 from netrel.model.redundancy import VOTER_FLAGS
@@ -118,7 +118,7 @@ class Candidates:
         self.allowed = ~self.table.whole_units(self.table.mask(barred)) | self.table.mask(copied_buffers)
         self.required = (included & self.allowed) | self.table.mask(copied_buffers)
         self.has_included = bool((included & self.allowed).any() or boxes_matching(netlist, include))
-        self.refused = [net for net in self.table.nets_in(included & ~self.allowed) if not netlist.gates[net].free]
+        self.refused = self.table.nets_in(included & ~self.allowed & ~self.table.is_free)
 
         self.faults = self.table.spread(before.figures.faults, of_wiring=0.0)
         self.activity = self.table.spread(before.figures.value, of_wiring=_ACTIVITY_OF_WIRING)
@@ -206,8 +206,9 @@ class Candidates:
         built = self.build(plan)
         if built.netlist is original:
             return Attempt((), self.before, 0)
+        wiring = set(self.table.nets_in(self.table.is_free))
         return Attempt(
-            chosen=[net for net in self._completed(plan) if not original.gates[net].free],
+            chosen=[net for net in self._completed(plan) if net not in wiring],
             measurement=self.meter.measure(built.netlist),
             added=self.added_area(built.netlist),
             plan=plan,
@@ -227,7 +228,7 @@ def _barred(netlist: Netlist, excluded: set[str], *, copies_synchronisers: bool)
     """
     reduction = reduce_netlist(netlist)
     barred = {*excluded, *netlist.voters, *reduction.protected, *reduction.controls.untouched, *untouchable(netlist)}
-    constants = [net for net, gate in netlist.gates.items() if gate.free and not gate.inputs]
+    constants = arrays_of(netlist).nets_where(lambda form: form.free and not form.inputs)
     barred.update(constants, routes_of(netlist).single_gates)
     if not VOTER_FLAGS.isdisjoint(netlist.outputs):  # the logic behind a flag is not observed
         barred.update(set(netlist.elements).difference(reduction.live))

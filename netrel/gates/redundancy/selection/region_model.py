@@ -14,7 +14,7 @@ from netrel.gates.redundancy.gate_table import Mask, Rows
 from netrel.gates.redundancy.selection.candidates import Candidates, Plan
 from netrel.gates.redundancy.selection.measurement import Measurement
 from netrel.model.fpga.routes import dedicated_nets
-from netrel.model.netlists.netlist import in_signal_order
+from netrel.model.netlists.netlist import rows_in_signal_order
 from netrel.model.redundancy import copy_origins
 
 NO_CONE_LIMIT = math.inf
@@ -171,11 +171,11 @@ class RegionModel:
 
     def plan(self, chosen: Mask, cone_limit: float) -> Plan:
         """The plan that protects the chosen units, with enough checkers inside regions to keep the limit on cones."""
-        gates = self._table.netlist.gates
-        nets = self._table.nets_in(chosen[self._table.unit_of])
-        inside = set(nets)
+        table = self._table
+        inside = chosen[table.unit_of]
         # Copies of wiring that reads nothing inside a region would all carry the same signal.
-        worth_copying = [net for net in nets if not gates[net].free or not inside.isdisjoint(gates[net].inputs)]
+        reads_inside = table.among(table.wires.readers[inside[table.wires.drivers]])
+        worth_copying = table.nets_in(inside & (~table.is_free | reads_inside))
         if cone_limit == NO_CONE_LIMIT:
             return Plan(worth_copying, checked=[])
         return Plan(worth_copying, self.inner_checkers(chosen, cone_limit).nets)
@@ -187,7 +187,7 @@ class RegionModel:
         inside = chosen[table.unit_of]
 
         # The graph of the protected gates that pass their copies straight on, numbered in signal order.
-        nodes = np.array([table.row_of[gate.net] for gate in in_signal_order(table.netlist)], np.int64)
+        nodes = np.array(rows_in_signal_order(table.netlist), np.int64)
         nodes = nodes[inside[nodes] & ~self._protection.checked_inside[nodes]]
         node_of = self._positions_in(nodes)
         is_edge = (node_of[wires.drivers] >= 0) & (node_of[wires.readers] >= 0)
