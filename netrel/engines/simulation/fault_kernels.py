@@ -43,7 +43,10 @@ def assign_rows(circuit: Arrays) -> NDArray[np.uint32]:
     free = np.empty(count, np.uint32)  # a stack of the rows that can be used again
     free_count = 0
     used = 0
+    last_reader = np.zeros(count, np.uint32)
     for node in range(count):
+        for pin in range(circuit.fanin_start[node], circuit.fanin_start[node + 1]):
+            last_reader[circuit.fanins[pin]] = node
         if circuit.ops[node] == INPUT:
             row_of[node] = used
             used += 1
@@ -52,8 +55,7 @@ def assign_rows(circuit: Arrays) -> NDArray[np.uint32]:
         if circuit.ops[node] == INPUT:
             continue
         for pin in circuit.fanins[circuit.fanin_start[node] : circuit.fanin_start[node + 1]]:
-            last_reader = circuit.fanouts[circuit.fanout_start[pin + 1] - 1]
-            if last_reader == node and not is_settled[pin]:
+            if last_reader[pin] == node and not is_settled[pin]:
                 is_settled[pin] = True
                 free[free_count] = row_of[pin]
                 free_count += 1
@@ -70,7 +72,7 @@ def assign_rows(circuit: Arrays) -> NDArray[np.uint32]:
 def simulate_with(circuit: Arrays, row_of: NDArray[np.uint32], rows: Words, faults: Faults) -> None:
     """Fill in the rows of all gates, given those of the inputs, with each fault applied to its own pattern."""
     ops = circuit.ops
-    inversion = circuit.inversion
+    inverted = circuit.inverted
     start = circuit.fanin_start
     fanins = circuit.fanins
     nodes, patterns, kinds = faults
@@ -78,7 +80,8 @@ def simulate_with(circuit: Arrays, row_of: NDArray[np.uint32], rows: Words, faul
     for node in range(len(ops)):
         row = row_of[node]
         if ops[node] != INPUT:
-            store(rows, row, _evaluate(ops[node], inversion[node], start[node], start[node + 1], fanins, row_of, rows))
+            inversion = ZERO - np.uint64(inverted[node])
+            store(rows, row, _evaluate(ops[node], inversion, start[node], start[node + 1], fanins, row_of, rows))
         while fault < len(nodes) and nodes[fault] == node:
             word = patterns[fault] // WORD_BITS
             bit = ONE << np.uint64(patterns[fault] % WORD_BITS)
@@ -97,6 +100,19 @@ def find_differences(first: Words, second: Words, rows: NDArray[np.uint32], foun
     store(found, 0, differences)
 
 
+@inlined
+def _count_up_to(rising: Floats, limit: float) -> int:
+    """How many entries are at most the limit. A kernel with `np.searchsorted` would import SciPy when it is loaded."""
+    low, high = 0, len(rising)
+    while low < high:
+        middle = (low + high) // 2
+        if rising[middle] <= limit:
+            low = middle + 1
+        else:
+            high = middle
+    return low
+
+
 @kernel
 def draw_multiple_faults(random: np.random.Generator, share_of_ones: Floats, hazard: Floats, first: Floats) -> Indices:
     """For each pattern of a block, draw two or more faults. `plain` must draw the same numbers in the same order."""
@@ -104,7 +120,7 @@ def draw_multiple_faults(random: np.random.Generator, share_of_ones: Floats, haz
     drawn = np.empty((_ROOM_PER_PATTERN * BLOCK, 3), np.int32)
     size = 0
     for pattern in range(BLOCK):
-        element = int(np.searchsorted(first, random.random() * first[-1], side="right"))
+        element = _count_up_to(first, random.random() * first[-1])
         element = min(element, count - 2)  # rounding must not take the room for a second fault
         is_first = True
         while element < count:
@@ -117,7 +133,7 @@ def draw_multiple_faults(random: np.random.Generator, share_of_ones: Floats, haz
             # After the first fault, the distribution of the gap is cut off so that a second one is certain.
             reach = np.expm1(hazard[element + 1]) if is_first else -1.0
             landing = hazard[element + 1] - np.log1p(random.random() * reach)
-            element = max(element + 1, int(np.searchsorted(hazard, landing, side="right")) - 1)
+            element = max(element + 1, _count_up_to(hazard, landing) - 1)
             if is_first:
                 element = min(element, count - 1)
             is_first = False

@@ -60,7 +60,7 @@ def simulate_with(circuit: Arrays, row_of: NDArray[np.uint32], rows: Words, faul
     inputs = iter(to_integers(rows[row_of[circuit.ops == INPUT]]))
     fanins = circuit.fanins.tolist()
     pin_ranges = pairwise(circuit.fanin_start.tolist())
-    inverted = (circuit.inversion != 0).tolist()
+    inverted = circuit.inverted.tolist()
     values: list[int] = []
     pending = zip(faults.nodes.tolist(), faults.patterns.tolist(), faults.kinds.tolist(), strict=True)
     faulty_node, pattern, kind = next(pending, _NO_FAULT)

@@ -87,7 +87,8 @@ def planned(circuit: Circuit, sites: Indices) -> PlannedCircuit:
 
 
 def _renumbered(literals: Indices, numbers: Indices) -> Indices:
-    return 2 * numbers[literals >> 1] + (literals & 1)
+    renumbered: Indices = 2 * numbers[literals >> 1] + (literals & 1)
+    return renumbered
 
 
 def _followed(literals: Indices) -> Indices:
@@ -129,7 +130,7 @@ def _readers_of(pins: Lists, is_observed: Flags) -> Lists:
     # Each edge is coded as one number, so that one sort orders the edges by source and then by reader.
     edges = sources * count + np.repeat(np.arange(count), pins.lengths)
     sources, readers = np.divmod(distinct(edges[~is_observed[sources]]), count)
-    return Lists(starts_of(np.bincount(sources, minlength=count)), readers.astype(np.int32))
+    return Lists(starts_of(np.bincount(sources, minlength=count).astype(np.int32)), readers.astype(np.int32))
 
 
 def _origins(readers: Lists, sites: Indices, is_observed: Flags) -> Indices:

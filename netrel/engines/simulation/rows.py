@@ -6,7 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netrel.engines.activity.problem import WORDS
-from netrel.engines.circuit import Circuit, Floats, Indices, distinct
+from netrel.engines.circuit import Circuit, Floats, Indices
+from netrel.engines.wiring.arrays import marked
 
 # Typed constants, since Numba makes a float of an unsigned word that is combined with a plain integer.
 ONES = np.uint64(0xFFFFFFFFFFFFFFFF)
@@ -34,39 +35,27 @@ class Arrays(NamedTuple):
 
     Attributes:
         ops: The operation of each node.
-        inversion: For each node, a word of ones if its result is inverted, and otherwise of zeros.
+        inverted: Whether each node's result is inverted.
         fanin_start: Node n's fanins are `fanins[fanin_start[n]:fanin_start[n + 1]]`.
         fanins: The fanins of all nodes, one node after the other. A position in this array is a *pin*.
-        fanout_start: Node n's readers are `fanouts[fanout_start[n]:fanout_start[n + 1]]`.
-        fanouts: The distinct readers of all nodes, in rising order for each.
         observed: Whether each node is observed.
     """
 
     ops: NDArray[np.int8]
-    inversion: Words
+    inverted: NDArray[np.bool_]
     fanin_start: NDArray[np.uint32]
     fanins: NDArray[np.uint32]
-    fanout_start: NDArray[np.uint32]
-    fanouts: NDArray[np.uint32]
     observed: NDArray[np.bool_]
 
     @classmethod
     def of(cls, circuit: Circuit) -> "Arrays":
-        count = len(circuit)
         nodes = circuit.as_arrays()
-        # Each edge is coded as one number, so that one sort orders the edges by source and then by reader.
-        edges = distinct(nodes.fanins.astype(np.int64) * count + np.repeat(np.arange(count), np.diff(nodes.start)))
-        sources, readers = np.divmod(edges, count)
-        observed = np.zeros(count, np.bool_)
-        observed[list(circuit.observed)] = True
         return cls(
             ops=nodes.ops,
-            inversion=np.where(nodes.inverted, ONES, ZERO),
-            fanin_start=nodes.start.astype(np.uint32),
-            fanins=nodes.fanins.astype(np.uint32),
-            fanout_start=np.searchsorted(sources, np.arange(count + 1)).astype(np.uint32),
-            fanouts=readers.astype(np.uint32),
-            observed=observed,
+            inverted=nodes.inverted,
+            fanin_start=nodes.start.view(np.uint32),
+            fanins=nodes.fanins.view(np.uint32),
+            observed=marked(np.array(circuit.observed, np.int32), len(circuit)),
         )
 
 

@@ -75,8 +75,8 @@ class Cycle:
     box_sources: Mapping[str, str] = field(default_factory=dict)
 
     @property
-    def gates(self) -> Mapping[str, Gate]:
-        """The gates in signal order."""
+    def gates(self) -> dict[str, Gate]:
+        """The gates in signal order, which must not be changed."""
         return self.logic.gates
 
     def with_gates(self, gates: Mapping[str, Gate]) -> "Cycle":

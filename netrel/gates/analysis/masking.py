@@ -157,7 +157,7 @@ class VotedLogic:
         graph.spread_marks(passing_on, np.zeros(len(graph), np.bool_), pins_reached)
 
         # Each shared element becomes a free input. Copies that are still equal then follow any fault in it together.
-        elements = np.flatnonzero(self._is_element)
+        elements = np.flatnonzero(self._is_element).astype(np.int32)
         unshared = graph.copy()
         unshared.put_inputs(elements[~np.isin(pins_reached[elements], (0, *_PIN_BITS))])
         cone = unshared.cone(majorities)

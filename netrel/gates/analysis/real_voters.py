@@ -195,7 +195,7 @@ class RealVoters:
     def gate_site_nets(self) -> list[str]:
         """For each of the voters' gates, the net whose activities decide its own."""
         voters = self._voters
-        nets = []
+        nets: list[str] = []
         for row, count, is_opened in zip(voters.rows.tolist(), voters.gate_counts, self._is_opened, strict=True):
             nets += _nets_of(self._arrays.gate(row)) if is_opened else [self._arrays.nets[row]] * count
         return nets

@@ -18,7 +18,7 @@ from netrel.gates.analysis.conditions import Conditions
 from netrel.gates.analysis.error import KnownError
 from netrel.gates.analysis.memories import memory_notices
 from netrel.gates.analysis.notices import InputWarning, RateOfStuckAtFaults
-from netrel.gates.analysis.reduction import fault_array, reduce_netlist
+from netrel.gates.analysis.reduction import fault_table, reduce_netlist
 from netrel.gates.analysis.result import Analysis, Figures
 from netrel.gates.clocking.notices import doubt_notices
 from netrel.gates.upsets.assumptions import upset_assumptions
@@ -118,7 +118,7 @@ def follow_upsets(netlist: Netlist, conditions: Conditions) -> Analysis:
         notices=tuple(notices),
         real_voters=conditions.faults.real_voters,
         upsets=report,
-        _figures=Figures(fault_array(sites.faults, netlist.elements), value, low, high),
+        _figures=Figures(fault_table(sites.faults)[reduce_netlist(netlist).element_rows], value, low, high),
         _weak_voters=error_with(WEAK_VOTERS),
         _with_real_voters=error_with(REAL_VOTERS),
         _per_output=None,

@@ -35,9 +35,8 @@ class Sites:
         self._has_alarm = has_alarm
         self.counted = [Outcome.FAILED, Outcome.LATENT] if conditions.options.counts_latent else [Outcome.FAILED]
         reduction = reduce_netlist(netlist)
-        faults, self.rule_warnings = self._model.of_gates(netlist)
-        faults.never_fail(reduction.controls.outside)
-        self.faults = faults.by_net()
+        self.faults, self.rule_warnings = self._model.of_gates(netlist)
+        self.faults.never_fail(reduction.controls.outside)
 
         if self._model.upsets:
             self.nets = [net for net in dict.fromkeys(stored_bits(netlist).values()) if not netlist.gates[net].free]
@@ -46,7 +45,7 @@ class Sites:
         row_of = {net: row for row, net in enumerate(netlist.elements)}
         self.rows = np.array([row_of[net] for net in self.nets], np.int64)
         gate_rows = reduction.element_rows[self.rows]
-        self.weights = np.array([table[gate_rows] for table in self._fault_tables(fault_table(faults))])
+        self.weights = np.array([table[gate_rows] for table in self._fault_tables(fault_table(self.faults))])
         protected = reduction.protected
         self._may_fail = np.array([net not in protected for net in self.nets], np.bool_)
 
