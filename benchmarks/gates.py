@@ -12,6 +12,7 @@ from benchmarks.designs import write_design, write_xors_as_nands
 from benchmarks.harness import CORPUS, WORK, Row, command, in_seconds, output_of, peer, require, timed
 from netrel.engines.activity.problem import ActivityProblem, Sampling
 from netrel.engines.activity.sampling import RandomPatterns
+from netrel.engines.simulation.rows import new_rows
 from netrel.gates.analysis.reduction import reduce_netlist
 from netrel.model.workload import Workload
 
@@ -35,7 +36,7 @@ def _passes(netlist: netrel.Netlist) -> float:
     task = RandomPatterns(
         ActivityProblem(reduction.circuit, sites, Workload(), [np.ones((len(sites), 2))]), Sampling(1)
     )
-    rows = task.observer.new_rows()[0]
+    rows = new_rows(len(reduction.circuit))
     inputs = rows[: len(reduction.circuit.inputs)].copy()
     one_pass = timed(lambda: task.observer.simulate(inputs, rows), 20)[0]
     return timed(lambda: task(range(4)), 2)[0] / 4 / one_pass

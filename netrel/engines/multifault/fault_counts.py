@@ -11,9 +11,14 @@ from netrel.engines.circuit import Floats
 _ALMOST_ONE = 1 - 2.0**-53  # the largest float below 1, which keeps the hazard of a certain fault finite
 
 
+def chances(faults: Floats) -> Floats:
+    """The probability that each element fails. NumPy's own sum along so short an axis takes ten times as long."""
+    return faults[:, 0] + faults[:, 1]
+
+
 def hazards(faults: Floats) -> Floats:
     """The hazard of each element, which is -log P(the element works)."""
-    by_element: Floats = -np.log1p(-np.minimum(faults.sum(axis=1), _ALMOST_ONE))
+    by_element: Floats = -np.log1p(-np.minimum(chances(faults), _ALMOST_ONE))
     return by_element
 
 
@@ -40,8 +45,8 @@ def alone(faults: Floats) -> Floats:
 def first_of_several(faults: Floats) -> Floats:
     """The probability that each element is the first of two or more that fail."""
     before, after = _hazard_around(faults)
-    chances: Floats = np.exp(-before) * faults.sum(axis=1) * -np.expm1(-after)
-    return chances
+    of_being_first: Floats = np.exp(-before) * chances(faults) * -np.expm1(-after)
+    return of_being_first
 
 
 def several(faults: Floats) -> float:

@@ -25,7 +25,7 @@ from netrel.engines.simulation.faults import (
     simulate_with,
     sorted_faults,
 )
-from netrel.engines.simulation.rows import Arrays, Faults, Words, new_rows
+from netrel.engines.simulation.rows import Arrays, Faults, RowPool, Words, new_rows
 from netrel.engines.simulation.stimulus import Stimulus, count_ones, steps_to_typical_states
 
 # Unless the user fixed the size of the sample, a pilot sets it by these.
@@ -46,13 +46,13 @@ class _Trials:
 
     def __init__(self, problem: ActivityProblem, faults: Floats, sampling: Sampling) -> None:
         # The likeliest go first, so that the sums over what remains keep the digits of the least likely.
-        chances = faults.sum(axis=1)
+        chances = fault_counts.chances(faults)
         can_fail = np.argsort(-chances, kind="stable")[: np.count_nonzero(chances)]
-        faults = faults[can_fail]
+        faults = faults.take(can_fail, axis=0)
         self._nodes = problem.sites[can_fail]
         self._first = np.cumsum(fault_counts.first_of_several(faults))
         self._hazard = fault_counts.rising_hazard(faults)
-        self._share_of_ones = faults[:, 1] / faults.sum(axis=1)
+        self._share_of_ones = faults[:, 1] / chances[can_fail]
 
         circuit = problem.circuit
         self._sampling = sampling
@@ -60,6 +60,8 @@ class _Trials:
         self._arrays = Arrays.of(circuit)
         self._row_of = assign_rows(self._arrays)
         self._observed_rows = self._row_of[list(circuit.observed)]
+        row_count = int(self._row_of.max()) + 1
+        self._memory = RowPool(row_count, row_count)
 
         # A trial simulates the circuit twice, and each cycle on the way to a typical state once.
         cycles = problem.machine.cycles if problem.machine else 0
@@ -67,21 +69,19 @@ class _Trials:
         self.size = int(len(circuit) * (1 + cycles / 2) + _NODES_PER_FAULT * BLOCK * faults_per_pattern)
 
     def __call__(self, blocks: range) -> int:
-        row_count = int(self._row_of.max()) + 1
-        good = new_rows(row_count)
-        bad = new_rows(row_count)
+        with self._memory.borrowed() as (good, bad):
+            return sum(self._harmful_in(block, good, bad) for block in blocks)
+
+    def _harmful_in(self, block: int, good: Words, bad: Words) -> int:
+        random = self._sampling.random("multiple faults", block)
+        inputs = self._stimulus.draw(random)
+        drawn = draw_multiple_faults(random, self._share_of_ones, self._hazard, self._first)
+        elements, patterns, stuck_values = drawn.T
+        self._simulate(good, inputs, NO_FAULTS)
+        self._simulate(bad, inputs, sorted_faults(self._nodes[elements], patterns, stuck_values))
         differences = new_rows(1)
-        harmful = 0
-        for block in blocks:
-            random = self._sampling.random("multiple faults", block)
-            inputs = self._stimulus.draw(random)
-            drawn = draw_multiple_faults(random, self._share_of_ones, self._hazard, self._first)
-            elements, patterns, stuck_values = drawn.T
-            self._simulate(good, inputs, NO_FAULTS)
-            self._simulate(bad, inputs, sorted_faults(self._nodes[elements], patterns, stuck_values))
-            find_differences(good, bad, self._observed_rows, differences)
-            harmful += count_ones(differences)
-        return harmful
+        find_differences(good, bad, self._observed_rows, differences)
+        return count_ones(differences)
 
     def _simulate(self, rows: Words, inputs: Words, faults: Faults) -> None:
         rows[: len(inputs)] = inputs

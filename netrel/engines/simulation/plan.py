@@ -27,6 +27,9 @@ UNKNOWN = 0  # stands for a node whose observability is not computed
 ALWAYS = 1  # all ones, for the observed nodes
 FIRST_ANSWER = 2
 
+# A large circuit is sorted within windows of this many nodes, so that neighbours stay near each other in memory.
+_WINDOW = 1 << 17
+
 
 class Plan(NamedTuple):
     """The circuit as the kernel takes it. The indices are unsigned, which spares Numba its check for negative ones.
@@ -121,7 +124,8 @@ def _shallowest_first(fanins: Lists, observed: Indices, kept: Indices) -> Indice
     count = len(fanins.start) - 1
     depths = marked(kept, count).astype(np.int32)
     loops.FIND_DEPTHS.run(fanins.steps, fanins, np.arange(count, dtype=np.int32), depths)
-    return loops.walk(fanins, np.concatenate([observed[np.argsort(depths[observed], kind="stable")], kept]))
+    roots = observed[np.lexsort((depths[observed], observed // _WINDOW))]
+    return loops.walk(fanins, np.concatenate([roots, kept]))
 
 
 def _readers_of(pins: Lists, is_observed: Flags) -> Lists:

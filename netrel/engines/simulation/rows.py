@@ -1,5 +1,7 @@
 """The data of bit-parallel simulation. A row of WORDS 64-bit words holds one node's values on a block of patterns."""
 
+import contextlib
+from collections.abc import Iterator
 from typing import NamedTuple
 
 import numpy as np
@@ -28,6 +30,29 @@ def new_rows(count: int) -> Words:
     bytes_to_next_line = -words.ctypes.data % _CACHE_LINE_BYTES
     start = bytes_to_next_line // _WORD_BYTES
     return words[start : start + count * WORDS].reshape(count, WORDS)
+
+
+class RowPool:
+    """Lends working memory to threads. It is used again, since the system is slow to hand out fresh pages."""
+
+    def __init__(self, *counts: int) -> None:
+        """Each loan is one array for each of these numbers of rows."""
+        self._counts = counts
+        self._idle: list[list[Words]] = []
+
+    def __getstate__(self) -> dict[str, object]:
+        """A cluster is sent no working memory."""
+        return vars(self) | {"_idle": []}
+
+    @contextlib.contextmanager
+    def borrowed(self) -> Iterator[list[Words]]:
+        """Rows that are zero at first, and later hold what the last borrower left."""
+        try:
+            memory = self._idle.pop()
+        except IndexError:
+            memory = list(map(new_rows, self._counts))
+        yield memory
+        self._idle.append(memory)
 
 
 class Arrays(NamedTuple):

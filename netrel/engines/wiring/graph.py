@@ -48,6 +48,8 @@ _INPUT_SHAPE = 0
 _PRIMITIVE_SHAPES = {gate_type: shape for shape, gate_type in enumerate(PRIMITIVES, start=1)}
 _ONE_NODE_SHAPES = [(INPUT, False), *PRIMITIVES.values()]
 
+_MOST_ROWS_BY_DEPTH = 100_000  # far more than BDDs can handle
+
 
 class Cone(NamedTuple):
     """The compiled logic behind some nets.
@@ -205,9 +207,8 @@ class GateGraph:
         loops.SPREAD_MARKS.run(self.pins.steps, self.pins, rows, is_barrier, marks)
 
     def cone(self, roots: Indices) -> Cone:
-        """Compile the logic behind these rows. The deepest root or pin is always followed first."""
-        depths = self._depth_of_rows()
-        rows = loops.walk(self._deepest_first(), roots[np.argsort(-depths[roots], kind="stable")])
+        """Compile the logic behind these rows."""
+        rows = self._in_node_order(roots)
         shapes = self._shape_table()
         shape_of_rows = self._shape_of[rows]
         node_count = int(np.diff(shapes.first_step)[shape_of_rows].sum())
@@ -224,6 +225,18 @@ class GateGraph:
         """Those of the rows that have no gate."""
         inputs: Indices = rows[self._shape_of[rows] == _INPUT_SHAPE]
         return inputs
+
+    def _in_node_order(self, roots: Indices) -> Indices:
+        """The rows behind the roots, with the deepest root or pin always followed first, which suits BDDs.
+
+        That would scatter the neighbours of a large cone over the memory. So it keeps the order of its roots and pins.
+        """
+        if len(self) > _MOST_ROWS_BY_DEPTH:
+            rows = self.rows_behind(roots)
+            if len(rows) > _MOST_ROWS_BY_DEPTH:
+                return rows
+        depths = self._depth_of_rows()
+        return loops.walk(self._deepest_first(), roots[np.argsort(-depths[roots], kind="stable")])
 
     def _pad_with_inputs(self) -> None:
         """Extend the arrays to the nets that were added."""

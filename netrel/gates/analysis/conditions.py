@@ -155,6 +155,8 @@ def _copies_that_are_states(workload: Workload, reduction: Reduction) -> dict[st
     states = reduction.cycle.states
     wanted = workload.names - states.keys()
     copies: dict[str, list[str]] = {}
+    if not wanted:
+        return copies
     for copy, origin in copy_origins(states).items():
         if origin in wanted and origin not in reduction.circuit.inputs:
             copies.setdefault(origin, []).append(copy)

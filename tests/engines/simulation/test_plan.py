@@ -59,7 +59,7 @@ def test_detections_equal_those_of_simulating_each_fault(seed, share_of_sites):
     observer.count([~block], no_weightings)  # so that the next call finds used rows
     assert observer.count([block], no_weightings).counts.tolist() == expected
     sent = pickle.dumps(observer)
-    assert len(sent) < observer.new_rows()[0].nbytes / 2  # a cluster gets no working memory
+    assert len(sent) < observer.node_count * block[0].nbytes  # a cluster gets no working memory
     assert pickle.loads(sent).count([block], no_weightings).counts.tolist() == expected
 
 
