@@ -7,7 +7,8 @@ Verilog, BLIF and Yosys JSON differ in syntax but share this path. A reader turn
    box. `port_names` gives the top module's nets the names that the outside knows them by.
 2. `survey` walks the hierarchy without expanding it, and refuses unknown cells, recursion and excessive size.
 3. `flattening` copies the contents of every instance into one `FlatDesign`, under dotted names. `connections` matches
-   each instance's connections to pins, and `box_pins` collects what is known about each black box.
+   each instance's connections to pins, and `box_pins` collects what is known about each black box. `plain_cells` is a
+   quick way for the ordinary instances of a library's cells.
 4. `assembly` makes the `Netlist`. `joining` gives one name to the nets that wires join, and `box_wiring` decides which
    pins of the black boxes drive their nets.
 

@@ -42,8 +42,24 @@ class OpenBox:
         return found
 
 
-def open_box(instance: Instance, name: str, meaning: Meaning, pins: Pins, binder: Binder) -> OpenBox:
-    """The instance as a black box. `name` and `pins` are its name and its connections once flat."""
+class BoxOpener:
+    """Makes black boxes of instances. A layout has thousands of fill and tap cells, which differ only in their names."""
+
+    def __init__(self, binder: Binder) -> None:
+        self._binder = binder
+        self._unconnected: dict[str, OpenBox] = {}  # by cell
+
+    def opened(self, instance: Instance, name: str, meaning: Meaning, pins: Pins) -> OpenBox:
+        """`name` and `pins` are the instance's name and its connections once flat."""
+        if pins or instance.parameters or instance.directions:
+            return _open_box(instance, name, meaning, pins, self._binder)
+        if instance.cell not in self._unconnected:
+            self._unconnected[instance.cell] = _open_box(instance, name, meaning, pins, self._binder)
+        first = self._unconnected[instance.cell]
+        return OpenBox(replace(first.box, instance=name), first.pins, first.directions, instance.line)
+
+
+def _open_box(instance: Instance, name: str, meaning: Meaning, pins: Pins, binder: Binder) -> OpenBox:
     # An open pin that goes by position stays, to keep the places of those after it.
     pins = {pin: nets for pin, nets in pins.items() if nets or pin.isdigit()}
     box = BlackBox(

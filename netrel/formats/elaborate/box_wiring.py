@@ -27,6 +27,8 @@ def wire_boxes(flat: FlatDesign, joined: Joined, pulled: Collection[str]) -> lis
 
 def _with_final_nets(opened: OpenBox, flat: FlatDesign, joined: Joined) -> OpenBox:
     """The box with the final name of each net. A bit that is left open gets a net of its own."""
+    if not opened.pins:
+        return opened
     instance = opened.box.instance
     pins = {}
     for pin, nets in opened.pins.items():
@@ -123,6 +125,8 @@ class _BoxWiring:
 
 
 def _with_sorted_pins(opened: OpenBox, driving_pins: set[str]) -> BlackBox:
+    if not opened.pins:
+        return opened.box
     return replace(
         opened.box,
         inputs=tuple((pin, nets) for pin, nets in opened.pins.items() if pin not in driving_pins),

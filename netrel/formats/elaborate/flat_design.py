@@ -1,6 +1,5 @@
 """The contents of every instance in one name space: what `flattening` fills and `assembly` reads."""
 
-from collections import Counter
 from typing import NamedTuple
 
 from netrel.formats.elaborate.box_pins import OpenBox
@@ -54,7 +53,7 @@ class FlatDesign:
         self.box_attributes: dict[str, Attributes] = {}  # of the black boxes' modules
         self.lost_attributes: dict[str, int] = {}  # those of module instances that nothing takes over, with a line
         self._net_names = set(top.nets())
-        self._instance_names: Counter[str] = Counter()
+        self._instance_names: dict[str, int] = {}  # how often each has been wanted
 
     def warn(self, message: str, line: int | None) -> None:
         self.warnings.setdefault(message, line)
@@ -76,7 +75,7 @@ class FlatDesign:
         """Reserve a name for an instance. Gates that share one count as one cell, so a repeated name gets a suffix."""
         name = wanted
         uses = self._instance_names
-        while uses[name]:
+        while name in uses:
             uses[wanted] += 1
             name = f"{wanted}_{uses[wanted]}"
         uses[name] = 1

@@ -12,12 +12,13 @@ from netrel.formats.elaborate.assembly import assemble
 from netrel.formats.elaborate.attributes import KEEP, handed_down, without
 from netrel.formats.elaborate.binding import Binder
 from netrel.formats.elaborate.bits import FLOATING, ONE, UNKNOWN, ZERO, is_constant
-from netrel.formats.elaborate.box_pins import Pins, open_box
+from netrel.formats.elaborate.box_pins import BoxOpener, Pins
 from netrel.formats.elaborate.cell_pins import single_pins, with_read_ports_apart
 from netrel.formats.elaborate.connections import connected, with_bus_pins
 from netrel.formats.elaborate.flat_design import FlatDesign, Pull, Twin
 from netrel.formats.elaborate.hierarchy import Instance, Module, Modules, Reading, Wire, instance_name_for
 from netrel.formats.elaborate.joining import join_wires
+from netrel.formats.elaborate.plain_cells import PlainCells
 from netrel.formats.elaborate.port_names import with_port_names
 from netrel.formats.elaborate.primitives import constant_of, with_idle_levels
 from netrel.formats.elaborate.survey import Meanings, survey
@@ -112,6 +113,8 @@ class _Flattener:
     def __init__(self, binder: Binder, meanings: Meanings) -> None:
         self._binder = binder
         self._meanings = meanings
+        self._plain_cells = PlainCells(binder)
+        self._boxes = BoxOpener(binder)
         self._voters: dict[Module, Gate | None] = {}
 
     def expand(self, module: Module, scope: _Scope) -> None:
@@ -132,6 +135,12 @@ class _Flattener:
         binder = self._binder
         flat = scope.flat
         meaning = self._meanings[id(written)]
+        if isinstance(meaning, Cell) and (plain := self._plain_cells.match(written, meaning)):
+            pattern, nets = plain
+            name = flat.new_instance(wrapper_name or scope.prefix + written.name)
+            flat.gates += pattern.gates(scope.nets(nets), name, written.line)
+            scope.mark(name, written.attributes, stores=pattern.stores)
+            return
         if isinstance(meaning, Module) and meaning.is_black_box:
             written, meaning = with_bus_pins(written, meaning)
         for instance in connected(written, meaning, binder):
@@ -143,7 +152,7 @@ class _Flattener:
                 self._add_module(instance, name, meaning, pins, scope)
             else:
                 name = flat.new_instance(name)
-                flat.boxes.append(open_box(instance, name, meaning, pins, binder))
+                flat.boxes.append(self._boxes.opened(instance, name, meaning, pins))
                 scope.mark(name, instance.attributes, stores=True)
                 if isinstance(meaning, Module) and meaning.attributes:
                     flat.box_attributes[meaning.name] = meaning.attributes

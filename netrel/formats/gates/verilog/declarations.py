@@ -88,8 +88,9 @@ class Declarations:
                 self._declare(kinds, port.parts[0], value)
 
     def _take_item(self, item: Node) -> None:
-        if item.kind == "plain_wire":
-            self.scope.signals.setdefault(item.parts, Signal([item.parts]))
+        if item.kind == "plain_wires":
+            for name in item.parts:
+                self.scope.signals.setdefault(name, Signal([name]))
         elif item.kind == "declaration":
             kinds, *names = item.parts
             for declared in names:
@@ -164,7 +165,7 @@ class Declarations:
     def _name_escaped_bits_apart(self) -> None:
         """Only now are all buses known, with whose bits an escaped name may clash."""
         for name, signal in self.scope.signals.items():
-            if signal.bits == [name]:
+            if name[-1] == "]" and signal.bits == [name]:
                 net = self.scope.scalar_net(name)
                 if net != name:
                     signal.bits = [net]

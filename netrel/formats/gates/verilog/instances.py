@@ -9,7 +9,7 @@ from netrel.formats.elaborate.hierarchy import Instance, Module, PinConnection, 
 from netrel.formats.elaborate.primitives import is_primitive_name
 from netrel.formats.gates.verilog.parameters import Parameters
 from netrel.formats.gates.verilog.scope import Scope, nets_of_signal, strength_levels
-from netrel.formats.gates.verilog.syntax import Name, Node, PlainGate, PlainInstance
+from netrel.formats.gates.verilog.syntax import Name, Node, PlainGate, PlainInstance, name_and_index
 from netrel.model.logic.gate import Gate
 from netrel.model.logic.gate_type import GateType
 
@@ -33,6 +33,9 @@ class InstanceReader:
         self._scope = scope
         self._parameters = parameters
         self._module = scope.module
+        # For each text that has stood on a pin of a plain instance:
+        self._plain_nets: dict[str, tuple[str, ...]] = {}
+        self._signed_texts: set[str] = set()
 
     def add_plain_gate(self, statement: Node) -> None:
         plain: PlainGate = statement.parts
@@ -40,26 +43,33 @@ class InstanceReader:
         connections: list[PinConnection] = [(None, nets_of_signal(self._scope.signal(net, line))) for net in plain.nets]
         self._add_gates(Instance(plain.name, plain.cell, connections, line))
 
-    def add_plain_instance(self, statement: Node) -> None:
-        """Nearly every statement of a mapped netlist is one of these, so a scalar bypasses the evaluator."""
-        plain: PlainInstance = statement.parts
-        line = statement.line
-        connections: list[PinConnection] = []
-        signed = []
-        for pin, name, index in plain.pins:
-            signal = self._scope.signal(name, line)
-            if signal.signed and not index:
-                signed.append(len(connections))
-            if index:
-                nets = self._scope.connection(Node("reference", [name, Node("number", [index], line)], line))
-            elif signal.bounds:
-                nets = self._scope.connection(Node("reference", [name], line))
-            else:
-                nets = (str(signal.bits[0]),)
-            connections.append((pin, nets))
-        parameters = self._parameters.defparams_of(plain.name)
-        instance = Instance(plain.name, plain.cell, connections, line, parameters, signed=tuple(signed))
-        self._module.instances.append(instance)
+    def add_plain_instances(self, statement: Node) -> None:
+        """Nearly every statement of a mapped netlist is one of these, so each net is looked up only once."""
+        instances: list[PlainInstance] = statement.parts
+        known = self._plain_nets
+        for cell, name, pins, line in instances:
+            connections: list[PinConnection] = []
+            for pin, text in pins:
+                connections.append((pin, known[text] if text in known else self._look_up(text, line)))
+            instance = Instance(name, cell, connections, line, self._parameters.defparams_of(name))
+            if self._signed_texts:
+                instance.signed = tuple(place for place, (_, text) in enumerate(pins) if text in self._signed_texts)
+            self._module.instances.append(instance)
+
+    def _look_up(self, text: str, line: int) -> tuple[str, ...]:
+        """The nets on a pin of a plain instance. A scalar bypasses the evaluator."""
+        name, index = name_and_index(text)
+        signal = self._scope.signal(name, line)
+        if signal.signed and not index:
+            self._signed_texts.add(text)
+        if index:
+            nets = self._scope.connection(Node("reference", [name, Node("number", [index], line)], line))
+        elif signal.bounds:
+            nets = self._scope.connection(Node("reference", [name], line))
+        else:
+            nets = (str(signal.bits[0]),)
+        self._plain_nets[text] = nets
+        return nets
 
     def add_instances(self, statement: Node) -> None:
         """The general form: a cell, any strength, any delays or parameters after `#`, and one or more instances."""

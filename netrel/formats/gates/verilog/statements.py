@@ -46,7 +46,7 @@ def elaborate(tree: Node, overrides: Mapping[str, str], file: str) -> Module:
         "initial_value": statements.add_initial_value,
         "init_attribute": statements.add_init_attribute,
         "instances": instances.add_instances,
-        "plain_instance": instances.add_plain_instance,
+        "plain_instances": instances.add_plain_instances,
         "plain_gate": instances.add_plain_gate,
     }
     for statement in declarations.statements:

@@ -1,7 +1,7 @@
 """Parse one module into a tree of `Node`s, and tell behavioural RTL from a slip of syntax.
 
-The commonest statements of a netlist are single tokens in the grammar, which is several times faster. Their nodes are
-called `plain_...`, and hold the records below in place of children.
+The commonest statements of a netlist are single tokens in the grammar, and so are runs of wires and of instances. That is
+many times faster. Their nodes are called `plain_...`, and hold the records below in place of children.
 """
 
 import re
@@ -17,8 +17,10 @@ from netrel.model.errors import InputError
 _NAME = r"(\\\S+|[\w$]+)"
 _WORD = re.compile(_NAME)
 _PLAIN_ASSIGNMENT = re.compile(rf"assign\s+{_NAME}\s*=\s*(~?){_NAME}\s*(.)\s+(~?){_NAME}")
-_PLAIN_HEAD = re.compile(rf"(\S+)\s+{_NAME}")
-_PLAIN_PIN = re.compile(rf"\.(\w+)\s*\(\s*{_NAME}\s*(?:\[([0-9]+)\]\s*)?\)")
+_PLAIN_WIRE = re.compile(r"wire\s+\\?((?<=\\)\S+|[\w$]+)")
+_PLAIN_INSTANCE = re.compile(r"(\S+)\s+\\?((?<=\\)\S+|[\w$]+)((?:[^;\\]+|\\\S+)*);")
+_PLAIN_PIN = re.compile(r"\.(\w+)\s*\(\s*((?:\\\S+)?[^)]*)\)")
+_PLAIN_NET = re.compile(rf"{_NAME}\s*(?:\[([0-9]+)\])?")
 
 # Escaped names and strings are matched too, without a group, so that no keyword counts inside them.
 _ONLY_IN_RTL = re.compile(
@@ -69,11 +71,19 @@ class PlainAssignment(NamedTuple):
 
 
 class PlainInstance(NamedTuple):
-    """`cell name (.A(x), .B(y[3]));`. Each of `pins` is a pin, a name, and the digits of its index or nothing."""
+    """`cell name (.A(x), .B(y[3]));` at `line`. Each of `pins` is a pin and the text that `name_and_index` reads."""
 
     cell: str
     name: str
-    pins: list[tuple[str, str, str]]
+    pins: list[tuple[str, str]]
+    line: int
+
+
+def name_and_index(connected: str) -> tuple[str, str | None]:
+    """The name that stands on a pin of a `PlainInstance`, and the digits of its index if it has one."""
+    match = _PLAIN_NET.match(connected)
+    assert match
+    return match[1].removeprefix("\\"), match[2]
 
 
 def reference(name: str, line: int) -> Node:
@@ -101,11 +111,10 @@ class _Nodes(Transformer[Token, Node]):
         name.is_escaped = token[0] == "\\"
         return name
 
-    def plain_wire(self, children: list[Any]) -> Node:
-        """The node's `parts` is the wire's name."""
+    def plain_wires(self, children: list[Any]) -> Node:
+        """The node's `parts` are the wires' names."""
         (token,) = children
-        name = token[len("wire") : -len(";")].strip()
-        return Node("plain_wire", name.removeprefix("\\"), token.line)
+        return Node("plain_wires", _PLAIN_WIRE.findall(token), token.line)
 
     def plain_gate(self, children: list[Any]) -> Node:
         (token,) = children
@@ -119,12 +128,18 @@ class _Nodes(Transformer[Token, Node]):
         words = [word.removeprefix("\\") for word in match.groups()]
         return Node("plain_assignment", PlainAssignment(*words), token.line)
 
-    def plain_instance(self, children: list[Any]) -> Node:
+    def plain_instances(self, children: list[Any]) -> Node:
         (token,) = children
-        head = _PLAIN_HEAD.match(token)
-        assert head
-        pins = [(pin, net.removeprefix("\\"), index) for pin, net, index in _PLAIN_PIN.findall(token, head.end())]
-        return Node("plain_instance", PlainInstance(head[1], head[2].removeprefix("\\"), pins), token.line)
+        instances = []
+        line = token.line
+        counted_to = 0
+        for match in _PLAIN_INSTANCE.finditer(token):
+            start = match.start()
+            line += token.count("\n", counted_to, start)
+            counted_to = start
+            cell, name, pins = match.groups()
+            instances.append(PlainInstance(cell, name, _PLAIN_PIN.findall(pins), line))
+        return Node("plain_instances", instances, token.line)
 
 
 class RtlError(InputError):

@@ -1,6 +1,7 @@
 """Cut a file into its modules, and answer the questions about one that need no parsing."""
 
 import re
+from collections.abc import Iterator
 from typing import NamedTuple
 
 from netrel.formats.elaborate.hierarchy import Warnings
@@ -15,6 +16,7 @@ _BOUNDARY = re.compile(
     rf"(?:\\\S+|{STRING}|(?<![\w$])(?:(?P<specify>specify\b[\s\S]*?(?:\bendspecify|\Z))"
     r"|(?P<keyword>(?:macro)?module|endmodule|primitive|endprimitive))(?![\w$]))"
 )
+_HINT_OF_BOUNDARY = re.compile("module|primitive|specify")
 _AFTER_MODULE = re.compile(r"(?:\s*:\s*(?:\\\S+|[\w$]+))?(?:\s*;)*")  # SystemVerilog's label, or a stray semicolon
 _MODULE_NAME = re.compile(r"\s*(?:\\(?P<escaped>\S+)|(?P<plain>[A-Za-z_][\w$]*))")
 _WITHOUT_PORTS = re.compile(r"\s*(?:\(\*[^*]*\*\)\s*)?module\s+(?:\\\S+\s|[\w$]+)\s*(?:\(\s*\)\s*)?;")
@@ -64,6 +66,23 @@ def split_modules(source: str, file: str, warnings: Warnings) -> list[ModuleText
     return _Splitter(preprocess(source, file, warnings), file).modules()
 
 
+def _boundaries(text: str) -> Iterator[re.Match[str]]:
+    """Each `specify` block, and each keyword that begins or ends a module.
+
+    No escaped name or string goes beyond its line, so only the lines that have one of the words need a close look.
+    """
+    position = 0
+    while hint := _HINT_OF_BOUNDARY.search(text, position):
+        position = max(position, text.rfind("\n", position, hint.start()))
+        while position <= hint.start():
+            match = _BOUNDARY.search(text, position)
+            if match is None:
+                return
+            if match["specify"] or match["keyword"]:
+                yield match
+            position = match.end()
+
+
 class _Splitter:
     def __init__(self, text: str, file: str) -> None:
         self._text = text
@@ -77,12 +96,10 @@ class _Splitter:
     def modules(self) -> list[ModuleText]:
         modules = []
         opening = None
-        for match in _BOUNDARY.finditer(self._text):
+        for match in _boundaries(self._text):
             keyword = match["keyword"]
             if match["specify"]:
                 self._drop_specify(match)
-            elif keyword is None:
-                continue
             elif not keyword.startswith("end"):
                 if opening:
                     raise self._error("the module above has no 'endmodule'", match.start())

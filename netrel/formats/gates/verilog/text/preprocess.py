@@ -29,6 +29,8 @@ _PIECE = re.compile(
     rf'|(?P<attribute>\(\*(?!\s*\))(?:[^*"]|\*(?!\))|{STRING})*+\*\))|`(?P<directive>\w+)|'
     r"(?P<unclosed>/\*|\(\*(?!\s*\))))"
 )
+# Text that can be kept as it is, with its escaped names. Passing over it is far quicker than searching it for a piece.
+_ORDINARY = re.compile(r'(?:[^\\"/`(]+|\((?!\*)|\\\S+){0,1000}')
 _TRANSLATE = re.compile(r"/[/*]\s*(?:synopsys|synthesis|pragma)\s+translate_(on|off)")
 _FROM_NETGEN = re.compile(r"(?:\s*//[^\n]*\n){0,20}?\s*//[^\n]*Application: netgen")  # in the opening comment
 _CONDITIONALS = ("ifdef", "ifndef", "elsif", "else", "endif")
@@ -126,6 +128,26 @@ class _Input:
     def is_compiled(self) -> bool:
         return all(condition.is_taken for condition in self.conditions)
 
+    def is_active(self) -> bool:
+        """Whether the text at the position is kept."""
+        return self.translate_off_line is None and (not self.conditions or self.is_compiled())
+
+    def next_piece(self) -> re.Match[str] | None:
+        start = self.position
+        if self.is_active():
+            start = _after_ordinary_text(self.text, start)
+        return _PIECE.search(self.text, start)
+
+
+def _after_ordinary_text(text: str, position: int) -> int:
+    """It goes in steps, since matching takes memory for each bracket and each name."""
+    while True:
+        ordinary = _ORDINARY.match(text, position)
+        assert ordinary  # the pattern matches the empty string
+        if ordinary.end() == position:
+            return position
+        position = ordinary.end()
+
 
 class _Preprocessor:
     """Holds what lasts from one text to the next: the macros, and how much they have added."""
@@ -149,11 +171,11 @@ class _Preprocessor:
         text = source.text
         pieces: list[str] = []
         counted_to = 0
-        while match := _PIECE.search(text, source.position):
+        while match := source.next_piece():
             start = match.start()
             source.own_line += text.count("\n", counted_to, start)
             counted_to = start
-            is_active = source.translate_off_line is None and (not source.conditions or source.is_compiled())
+            is_active = source.is_active()
             before = text[source.position : start]
             pieces.append(before if is_active else blanked(before))
             source.position = match.end()
