@@ -25,15 +25,18 @@ class Loads(NamedTuple):
 
 def loads_of(pins: Pins, nodes: int, wire_load: WireLoad | None) -> Loads:
     def sum_by_node(values: Floats) -> Floats:
-        return np.bincount(pins.node, values, nodes).astype(np.float64)
+        return np.bincount(pins.node, values, nodes).astype(np.float64, copy=False)
 
     fanout = np.bincount(pins.node[pins.reads], minlength=nodes)
     total = sum_by_node(pins.capacitance)
     if wire_load is None:
         return Loads(fanout, total, np.zeros(nodes), np.zeros(nodes), np.zeros(len(pins.node)))
 
-    fanouts, fanout_index = np.unique(fanout, return_inverse=True)
-    length = np.array([wire_load.length(int(count)) for count in fanouts])[fanout_index]
+    nodes_with_fanout = np.bincount(fanout)
+    length_for_fanout = np.zeros(len(nodes_with_fanout))
+    for count in np.flatnonzero(nodes_with_fanout).tolist():
+        length_for_fanout[count] = wire_load.length(count)
+    length = length_for_fanout[fanout]
     capacitance = length * wire_load.capacitance
     resistance = length * wire_load.resistance
     total = total + capacitance

@@ -43,7 +43,7 @@ class OpenBox:
 
 
 class BoxOpener:
-    """Makes black boxes of instances. A layout has thousands of fill and tap cells, which differ only in their names."""
+    """Makes black boxes of instances. A layout has thousands of fill and tap cells, which differ only in name."""
 
     def __init__(self, binder: Binder) -> None:
         self._binder = binder

@@ -9,7 +9,7 @@ from collections.abc import Callable, Hashable, Iterable, Iterator, Mapping, Seq
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple, Protocol
 
-from netrel.formats.elaborate.bits import is_constant
+from netrel.formats.elaborate.bits import RESERVED
 from netrel.model.errors import InputError
 from netrel.model.logic.cell import Library
 from netrel.model.logic.gate import Gate
@@ -224,8 +224,8 @@ class Module:
         """The nets of all ports in order. A net that stands in several ports is repeated."""
         return nets_of(self.ports)
 
-    def nets(self) -> Iterator[str]:
-        """Every net once, those of the ports first, without the constants."""
+    def nets(self, further: Iterable[str] = ()) -> Iterator[str]:
+        """Every net once, those of the ports first and any `further` ones last, without the constants."""
         nets = self.port_nets()
         for gate in self.gates:
             nets.append(gate.net)
@@ -233,8 +233,10 @@ class Module:
         for target, source, _ in self.wires:
             nets += (target, source)
         for instance in self.instances:
-            nets += nets_of(instance.connections)
-        return (net for net in dict.fromkeys(nets) if not is_constant(net))
+            for _, connected in instance.connections:
+                nets += connected
+        nets += further
+        return (net for net in dict.fromkeys(nets) if net[0] != RESERVED)
 
 
 def instance_name_for(net: str) -> str:

@@ -16,7 +16,7 @@ _Supplies = tuple[tuple[str, str], ...]
 
 
 class Pattern:
-    """Makes the gates of the instances of `cell` that list these `pins`. `stores` says if the last gate stores a bit."""
+    """Makes the gates of a cell's instances that list these pins. `stores` says if the last gate stores a bit."""
 
     def __init__(self, cell: Cell, pins: PinNames) -> None:
         self._cell = cell

@@ -58,6 +58,10 @@ class WrittenAttributes:
             return {name: value for name, value in attributes.items() if not is_placement(name)}
         return attributes
 
+    def has_any(self, gate: Gate) -> bool:
+        """Whether the instance or the register of a gate with one output carries any attribute."""
+        return bool(self.of_instance([gate]) or self.of_register(gate))
+
     def of_instance(self, outputs: list[Gate]) -> Attributes:
         """What a cell's instance carries. A library's flip-flop takes what its bit of a bus cannot."""
         attributes = instance_attributes(self._netlist, outputs[0].instance)

@@ -20,7 +20,9 @@ from netrel.formats.elaborate.flattening import VOTER_MODULE
 from netrel.formats.elaborate.hierarchy import Instance, Module, PinConnection, Wire, instance_name_for
 from netrel.formats.export.attributes import WrittenAttributes
 from netrel.formats.export.boxes import box_instance, box_modules
+from netrel.formats.export.library_cells import NO_LINE, initial_values, library_instance
 from netrel.formats.export.primitives import as_primitive, primitive_instance, voter_instance_name, with_keep_marks
+from netrel.formats.export.repeats import Repeat, can_be_repeated, spelt_out
 from netrel.formats.export.spelling import written_voter
 from netrel.formats.roundtrip.lut_voters import redundant_boxes, redundant_nets
 from netrel.model.fpga.families import family_of
@@ -32,7 +34,7 @@ from netrel.model.names import NamePool
 from netrel.model.netlists.attributes import DONT_TOUCH, Attributes, has_flag
 from netrel.model.netlists.design import Connection
 from netrel.model.netlists.marks import instance_attributes
-from netrel.model.netlists.netlist import Netlist, design_of, instances_of, nets_of
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, instances_of, nets_of
 
 # The gates that Verilog has instances of. Any other is an assignment, before which some tools take no attribute.
 PRIMITIVES = {
@@ -40,7 +42,6 @@ PRIMITIVES = {
 }  # fmt: skip
 
 _CACHED_WRAPPERS = 4096  # more than the cells of a library
-_NO_LINE = 0  # what is made for writing comes from no line of a file
 _CONSTANT_NETS = {GateType.CONST0: ZERO, GateType.CONST1: ONE}
 
 
@@ -49,42 +50,22 @@ def package(netlist: Netlist, separate_names: bool = False) -> tuple[list[Module
 
     `separate_names` says that the format lets an instance have the name of a net.
     """
+    modules, notes, instances = compact_package(netlist, separate_names)
+    modules[0].instances = spelt_out(instances)
+    return modules, notes
+
+
+class Package(NamedTuple):
+    """The `modules` and `notes` of `package`. The top module has no instances, since these are in `instances`."""
+
+    modules: list[Module]
+    notes: list[str]
+    instances: list[Instance | Repeat]
+
+
+def compact_package(netlist: Netlist, separate_names: bool = False) -> Package:
+    """As `package`, but most instances only refer to an earlier one, which saves much time and memory."""
     return _Packager(netlist, separate_names).run()
-
-
-def library_instance(outputs: list[Gate], name: str) -> Instance:
-    """Return the instance of a library cell, given the gate for each of its outputs."""
-    first = outputs[0]
-    assert first.cell
-    output_pins = [(gate.pin, gate.net) for gate in outputs]
-    connections: list[PinConnection] = list(first.cell.connections(dict(_library_pins(outputs))))
-    driving = dict(first.cell.connections(dict(output_pins)))
-    directions = {str(pin): "output" if pin in driving else "input" for pin, _ in connections}
-    return Instance(name, first.cell.name, connections, _NO_LINE, directions=directions)
-
-
-def bitwise_library_instance(outputs: list[Gate]) -> Instance:
-    """Return the instance for a format without buses and instances' names: each bit is a pin."""
-    cell = outputs[0].cell
-    assert cell
-    connections: list[PinConnection] = []
-    for pin, net in _library_pins(outputs):
-        if pin not in cell.internal_pins:
-            connections.append((pin, (net,)))
-    return Instance("", cell.name, connections, _NO_LINE)
-
-
-def _library_pins(outputs: list[Gate]) -> list[tuple[str, str]]:
-    """Each single pin of a library cell with its net: the inputs, the outputs and the supplies."""
-    first = outputs[0]
-    assert first.cell
-    output_pins = [(gate.pin, gate.net) for gate in outputs]
-    return [*zip(first.cell.inputs, first.inputs, strict=True), *output_pins, *first.supplies]
-
-
-def initial_values(gates: list[Gate]) -> dict[str, int]:
-    """Return the initial value of each flip-flop among the gates that has one."""
-    return {gate.net: gate.init for gate in gates if gate.type in STORING and gate.init is not None}
 
 
 class _Contents(NamedTuple):
@@ -112,7 +93,7 @@ class _Packager:
         design = design_of(netlist)
         self._netlist = netlist
         self._design = design
-        self._top = Module(netlist.name, _NO_LINE, list(design.ports), buses=dict(design.buses))
+        self._top = Module(netlist.name, NO_LINE, list(design.ports), buses=dict(design.buses))
         self._top.signed = set(design.signed)
         self._attributes = WrittenAttributes(netlist)
         self._top.attributes = design.attributes.top
@@ -126,23 +107,44 @@ class _Packager:
         self._redundant = redundant_nets(netlist)
         self._instance_names: dict[str, str] = {}  # from the user's name to the one that is written
         self._added_clock = ""
+        self._instances: list[Instance | Repeat] = []
 
-    def run(self) -> tuple[list[Module], list[str]]:
+    def run(self) -> Package:
         notes = self._add_ports()
         # The user's own names first, so that none of them has to give way to a made-up one.
-        for gate in self._netlist.gates.values():
-            if gate.instance and gate.instance not in self._instance_names:
-                self._instance_names[gate.instance] = self._instance_pool.fresh(gate.instance)
-        outputs_of_cell = instances_of(self._netlist)
-        for net, gate in self._netlist.gates.items():
-            outputs = outputs_of_cell.get(net, [gate])
-            if gate is outputs[0]:  # a cell with several outputs is written once
-                self._add_element(outputs)
+        given_names = dict.fromkeys(filter(None, arrays_of(self._netlist).instances))
+        self._instance_names = {name: self._instance_pool.fresh(name) for name in given_names}
+        self._add_elements()
         self._add_boxes()
         boxes = box_modules(self._design.boxes)
         for module in boxes:
             module.attributes = self._design.attributes.box_modules.get(module.name, {})
-        return [self._top, *self._wrappers.values(), *boxes], notes
+        return Package([self._top, *self._wrappers.values(), *boxes], notes, self._instances)
+
+    def _add_elements(self) -> None:
+        """Gates of one form become instances that differ only in their names, so the first is repeated for the rest."""
+        arrays = arrays_of(self._netlist)
+        outputs_of_cell = instances_of(self._netlist)
+        all_pins = list(map(arrays.nets.__getitem__, arrays.pins))
+        has_attributes = bool(self._design.attributes.instances or self._design.attributes.nets)
+        firsts: dict[tuple[int, bool], Instance | None] = {}
+        for row, (net, form) in enumerate(zip(arrays.nets, arrays.form_of, strict=False)):
+            key = (form, net in self._redundant)
+            if net in outputs_of_cell:
+                if net == outputs_of_cell[net][0].net:  # a cell with several outputs is written once
+                    self._add_element(outputs_of_cell[net])
+            elif self._family or (has_attributes and self._attributes.has_any(arrays.gate(row))):
+                self._add_element([arrays.gate(row)])
+            elif first := firsts.get(key):
+                name = self._instance_name(net, arrays.instances[row] if arrays.instances else None)
+                nets = (*all_pins[arrays.first_pin[row] : arrays.first_pin[row + 1]], net)
+                self._instances.append(Repeat(first, name, nets))
+                if arrays.forms[form].type in STORING and is_mapped(arrays.forms[form]) and not first.keep:
+                    self._top.inits |= initial_values([arrays.gate(row)])
+            else:
+                gate = arrays.gate(row)
+                instance = self._add_element([gate])
+                firsts[key] = instance if instance and can_be_repeated(instance, gate) else None
 
     def _add_boxes(self) -> None:
         copies = redundant_boxes(self._netlist)
@@ -152,7 +154,7 @@ class _Packager:
             if self._family and box.instance in copies:
                 instance.keep = True
                 instance.attributes = with_keep_marks(instance.attributes, self._family)
-            self._top.instances.append(instance)
+            self._instances.append(instance)
 
     def _add_ports(self) -> list[str]:
         """Give the ports their directions, and return a note for each port that had to be added.
@@ -171,7 +173,7 @@ class _Packager:
                 port = net
                 if net in top.directions:
                     port = self._pool.fresh(f"{net}_out")
-                    top.wires.append(Wire(port, net, _NO_LINE))
+                    top.wires.append(Wire(port, net, NO_LINE))
                     notes.append(f"netrel: port {port}")
                 self._add_port(port, "output")
         top.directions |= dict.fromkeys(self._design.inouts, "inout")
@@ -181,44 +183,47 @@ class _Packager:
         self._top.ports.append((net, (net,)))
         self._top.directions[net] = direction
 
-    def _add_element(self, outputs: list[Gate]) -> None:
-        """Add a wire, a plain gate, a library cell, or a wrapper around a copy, a voter or a flip-flop."""
+    def _add_element(self, outputs: list[Gate]) -> Instance | None:
+        """Add a wire, a plain gate, a library cell, or a wrapper around a copy, a voter or a flip-flop.
+
+        Returns the instance, if the element becomes one.
+        """
+        instance = None
         top = self._top
         gate = outputs[0]
         keep = gate.type is GateType.VOTER or (gate.net in self._redundant and not gate.free)
         attributes = self._attributes.of_instance(outputs)
         if gate.free and gate.type is GateType.BUF:
-            top.wires.append(Wire(gate.net, gate.inputs[0], _NO_LINE))
+            top.wires.append(Wire(gate.net, gate.inputs[0], NO_LINE))
         elif gate.free and gate.type in _CONSTANT_NETS:
-            top.wires.append(Wire(gate.net, _CONSTANT_NETS[gate.type], _NO_LINE))
+            top.wires.append(Wire(gate.net, _CONSTANT_NETS[gate.type], NO_LINE))
         elif self._family and (primitive := as_primitive(gate, self._family)):
             name = self._primitive_name(gate)
             instance = primitive_instance([primitive, *outputs[1:]], name, self._pool)
             instance.keep = keep
             instance.attributes = with_keep_marks(attributes, self._family) if keep else attributes
-            top.instances.append(instance)
         elif is_mapped(gate) and not keep:
-            top.instances.append(library_instance(outputs, self._instance_name(gate)))
-            top.instances[-1].attributes = attributes
+            instance = library_instance(outputs, self._instance_name(gate.net, gate.instance))
+            instance.attributes = attributes
             top.inits |= initial_values(outputs)
         elif keep or gate.type in STORING or (attributes and gate.type not in PRIMITIVES):
-            name = self._instance_name(gate)
-            top.instances.append(self._wrapped(outputs, name, keep, attributes))
+            instance = self._wrapped(outputs, self._instance_name(gate.net, gate.instance), keep, attributes)
         elif gate.instance:
-            top.gates.append(replace(gate, instance=self._instance_name(gate)))
+            top.gates.append(replace(gate, instance=self._instance_names[gate.instance]))
             top.gate_attributes[gate.net] = attributes
         else:
             top.gates.append(gate)
+        if instance:
+            self._instances.append(instance)
+        return instance
 
     def _primitive_name(self, gate: Gate) -> str:
         if gate.type is GateType.VOTER and not gate.instance:
             return self._instance_pool.fresh(voter_instance_name(gate.net))
-        return self._instance_name(gate)
+        return self._instance_name(gate.net, gate.instance)
 
-    def _instance_name(self, gate: Gate) -> str:
-        if gate.instance:
-            return self._instance_names[gate.instance]
-        return self._instance_pool.fresh(instance_name_for(gate.net))
+    def _instance_name(self, net: str, given: str | None) -> str:
+        return self._instance_names[given] if given else self._instance_pool.fresh(instance_name_for(net))
 
     def _clocked(self, gate: Gate) -> Gate:
         """Connect a flip-flop on the implicit clock to a clock port, which is added on first use."""
@@ -267,7 +272,7 @@ class _Packager:
         module = self._wrappers[key]
         connections: list[PinConnection] = [(pin, (net,)) for pin, net in pins]
         return Instance(
-            name, module.name, connections, _NO_LINE, directions=module.directions, keep=keep, attributes=on_instance
+            name, module.name, connections, NO_LINE, directions=module.directions, keep=keep, attributes=on_instance
         )
 
     def _wrapper(self, contents: _Contents, pins: list[str]) -> Module:
@@ -277,7 +282,7 @@ class _Packager:
         name = re.sub(r"\W", "_", self._netlist.name + _wrapper_suffix(gate, keep), flags=re.ASCII)
         directions = dict.fromkeys(pins, "input") | {output.net: "output" for output in inside if output.net in pins}
         ports: list[Connection] = [(pin, (pin,)) for pin in pins]
-        module = Module(self._module_names.fresh(name), _NO_LINE, ports, directions, keep=keep)
+        module = Module(self._module_names.fresh(name), NO_LINE, ports, directions, keep=keep)
         module.attributes = dict(contents.on_module)
         module.net_attributes[gate.net] = dict(contents.on_register)
         if gate.type is GateType.VOTER:

@@ -11,7 +11,7 @@ import numpy as np
 
 from netrel.engines.timing.graph import Floats
 from netrel.engines.timing.loads import loads_of
-from netrel.gates.timing.building import OUTPUT_PORT, compiled
+from netrel.gates.timing.building import OUTPUT_PORT, Compiler
 from netrel.model.errors import InputError
 from netrel.model.logic.gate import is_mapped
 from netrel.model.logic.gate_type import GateType
@@ -49,17 +49,17 @@ class PathStep(NamedTuple):
 
 
 class Wiring:
-    """A netlist's timing graph with the load on each net, which is quicker to find than its `Timing`.
+    """The load on each net of a netlist, which is much quicker to find than its `Timing`.
 
     `load_by_row` is the capacitance of each net's pins and wire, in the rows of the netlist's arrays.
     """
 
     def __init__(self, netlist: Netlist, library: LibraryTiming) -> None:
         self.library = library
-        self.compiled = compiled(netlist, library)
-        self.loads = loads_of(self.compiled.graph.pins, self.compiled.graph.nodes, library.wire_load)
+        self.compiler = Compiler(netlist, library)
+        self.loads = loads_of(self.compiler.pins, self.compiler.nodes, library.wire_load)
         by_edge = (self.loads.near + self.loads.far).reshape(-1, 2)
-        self.load_by_row: Floats = np.maximum(by_edge[:, RISE], by_edge[:, FALL])[self.compiled.layout.number_of_row]
+        self.load_by_row: Floats = np.maximum(by_edge[:, RISE], by_edge[:, FALL])[self.compiler.layout.number_of_row]
 
 
 class Timing:
@@ -86,7 +86,7 @@ class Timing:
 
         library = wiring.library
         loads = wiring.loads
-        self._compiled = wiring.compiled
+        self._compiled = wiring.compiler.compiled()
         self._layout = self._compiled.layout
         unordered = self._compiled.graph
         ordering = ordering_of(unordered, self._compiled.of_box)

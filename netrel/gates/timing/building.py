@@ -6,7 +6,7 @@ instances by array operations, so that the work in Python grows with the cells a
 
 from collections.abc import Iterator, Sequence
 from functools import lru_cache
-from typing import NamedTuple
+from typing import NamedTuple, TypeVar
 
 import numpy as np
 from numpy.typing import NDArray
@@ -25,6 +25,8 @@ _NO_TABLES = CellTiming()
 _ZERO_TABLE_START = 0  # the packed tables begin with it
 _UNCLOCKED = -1  # in place of the position of a clock pin
 _BOTH_EDGES = np.array(EDGES)
+
+_Element = TypeVar("_Element", bound=np.generic)
 
 
 class Compiled(NamedTuple):
@@ -71,22 +73,47 @@ class _Batch(NamedTuple):
     nets: Integers
 
 
-def compiled(netlist: Netlist, timing: LibraryTiming) -> Compiled:
-    layout = Layout(netlist)
-    inputs = [layout.number(net) for net in netlist.inputs]
-    outputs = [layout.number(net) for net in netlist.outputs]
-    batches = _batches(layout, timing)
-    named = [layout.number(net) for net in design_of(netlist).named_clocks if layout.has_net(net)]
-    clocks = _clock_edges(layout, batches, inputs, named)
+class Compiler:
+    """Compiles one netlist in two steps, since its `pins` are enough to find the loads."""
 
-    builder = _Builder(layout, clocks.inverted_nets())
-    builder.add_ports(inputs, outputs, netlist.outputs)
+    def __init__(self, netlist: Netlist, timing: LibraryTiming) -> None:
+        layout = Layout(netlist)
+        self.layout = layout
+        self._inputs = [layout.number(net) for net in netlist.inputs]
+        self._outputs = [layout.number(net) for net in netlist.outputs]
+        self._output_names = netlist.outputs
+        self._named_clocks = [layout.number(net) for net in design_of(netlist).named_clocks if layout.has_net(net)]
+        self._batches = _batches(layout, timing)
+        self.nodes = 2 * layout.net_count
+        self.pins = _pins(self._outputs, self._batches)
+
+    def compiled(self) -> Compiled:
+        clocks = _clock_edges(self.layout, self._batches, self._inputs, self._named_clocks)
+        builder = _Builder(self.layout, clocks.inverted_nets())
+        builder.add_ports(self._inputs, self._output_names)
+        for batch in self._batches:
+            builder.add_batch(batch)
+        for instance, pin, phase in clocks.gating_checks():
+            builder.add_plain_checks(np.array([builder.first_pin[instance] + pin]), phase)
+        untimed = {batch.footprint.name for batch in self._batches if not batch.template.active.is_complete}
+        return builder.finish(self.pins, tuple(sorted(untimed)))
+
+
+def _pins(outputs: list[int], batches: Sequence[_Batch]) -> Pins:
+    """The output ports come first, and then the pins of each batch's instances. `_Builder` numbers them likewise."""
+    nets = [np.array(outputs, dtype=np.int64)]
+    capacitances = [np.zeros(len(EDGES) * len(outputs))]
+    reads = [np.ones(len(EDGES) * len(outputs), dtype=np.bool_)]
     for batch in batches:
-        builder.add_batch(batch)
-    for instance, pin, phase in clocks.gating_checks():
-        builder.add_plain_checks(np.array([builder.first_pin[instance] + pin]), phase)
-    untimed = {batch.footprint.name for batch in batches if not batch.template.active.is_complete}
-    return builder.finish(tuple(sorted(untimed)))
+        nets.append(batch.nets.ravel())
+        capacitances.append(_repeated(batch.template.capacitance, len(batch.instances)))
+        reads.append(_repeated(batch.template.reads, len(batch.instances)))
+    return Pins(_with_both_edges(np.concatenate(nets)), np.concatenate(capacitances), np.concatenate(reads))
+
+
+def _repeated(values: NDArray[_Element], count: int) -> NDArray[_Element]:
+    """As `np.tile`, which takes several times as long for a few values."""
+    return values.reshape(1, -1).repeat(count, axis=0).ravel()
 
 
 def _batches(layout: Layout, timing: LibraryTiming) -> list[_Batch]:
@@ -181,7 +208,6 @@ class _Builder:
         self.first_pin = np.zeros(layout.instance_count, dtype=np.int64)
         nothing = np.zeros(0, dtype=np.int64)
         self._starts: list[Integers] = []
-        self._pins: list[Pins] = []
         self._arcs = [Arcs(*[nothing] * len(Arcs._fields))]
         self._checks: list[Checks] = []
         self._tables = [np.array(packed(ZERO_TABLE), dtype=np.float64)]
@@ -190,13 +216,11 @@ class _Builder:
         self._pin_names: list[str] = []
         self._of_box = [np.zeros(0, dtype=np.bool_)]
 
-    def add_ports(self, inputs: list[int], outputs: list[int], output_names: Sequence[str]) -> None:
+    def add_ports(self, inputs: list[int], outputs: Sequence[str]) -> None:
         self._starts.append(_with_both_edges(np.array(inputs, dtype=np.int64)))
-        nodes = _with_both_edges(np.array(outputs, dtype=np.int64))
-        self._pins.append(Pins(nodes, np.zeros(len(nodes)), np.ones(len(nodes), dtype=np.bool_)))
         self.add_plain_checks(len(self._pin_names) + np.arange(len(outputs)), RISE)
         self._pin_instance.append(np.full(len(outputs), OUTPUT_PORT))
-        self._pin_names += output_names
+        self._pin_names += outputs
 
     def add_plain_checks(self, pins: Integers, phase: int) -> None:
         """End paths at these pins, with no set-up time."""
@@ -211,8 +235,6 @@ class _Builder:
         self.first_pin[batch.instances] = pins[:, 0]
         self._pin_instance.append(np.repeat(batch.instances, width))
         self._pin_names += template.active.pins * count
-        capacitance = np.tile(template.capacitance, count)
-        self._pins.append(Pins(_with_both_edges(nets), capacitance, np.tile(template.reads, count)))
         for pin in template.active.starts:
             self._starts.append(_with_both_edges(nets[:, template.active.pins.index(pin)]))
 
@@ -220,30 +242,33 @@ class _Builder:
         arcs = Arcs(
             source=(2 * pins[:, source] + source_edge).ravel(),
             target=(2 * nets[:, target] + target_edge).ravel(),
-            role=np.tile(role, count),
+            role=_repeated(role, count),
             phase=self._phases(nets, clock, clock_edge),
-            delay=np.tile(self._table_size + delay, count),
-            slew=np.tile(self._table_size + slew, count),
+            delay=_repeated(self._table_size + delay, count),
+            slew=_repeated(self._table_size + slew, count),
         )
         self._arcs.append(arcs)
         self._of_box.append(np.full(len(arcs.source), batch.footprint.cell is None))
 
-        pin, edge, clock, clock_edge, setup = template.checks.T
-        terminals = (2 * pins[:, pin] + edge).ravel()
-        phases = self._phases(nets, clock, clock_edge)
-        self._checks.append(Checks(terminals, phases, np.tile(self._table_size + setup, count)))
+        if len(template.checks):
+            pin, edge, clock, clock_edge, setup = template.checks.T
+            terminals = (2 * pins[:, pin] + edge).ravel()
+            phases = self._phases(nets, clock, clock_edge)
+            self._checks.append(Checks(terminals, phases, _repeated(self._table_size + setup, count)))
         self._tables.append(template.tables)
         self._table_size += len(template.tables)
 
     def _phases(self, nets: Integers, clock: Integers, clock_edge: Integers) -> Integers:
         """For each instance, the edges of the clock that give these edges at these pins."""
+        if np.all(clock == _UNCLOCKED):
+            return np.full(len(nets) * len(clock), RISE)
         return np.where(clock == _UNCLOCKED, RISE, clock_edge ^ self._is_inverted[nets[:, clock]]).ravel()
 
-    def finish(self, untimed: tuple[str, ...]) -> Compiled:
+    def finish(self, pins: Pins, untimed: tuple[str, ...]) -> Compiled:
         graph = TimingGraph(
             nodes=2 * self._layout.net_count,
             starts=np.concatenate(self._starts),
-            pins=Pins._make(map(np.concatenate, zip(*self._pins, strict=True))),
+            pins=pins,
             arcs=Arcs._make(map(np.concatenate, zip(*self._arcs, strict=True))),
             checks=Checks._make(map(np.concatenate, zip(*self._checks, strict=True))),
             tables=np.concatenate(self._tables),

@@ -57,6 +57,7 @@ class Layout:
     def __init__(self, netlist: Netlist) -> None:
         self._arrays = arrays_of(netlist)
         self._collection = Collection(netlist)
+        self._namesakes = _NOTHING  # for each net, the netlist's row whose name it has
         self._number_nets()
         self._number_instances()
         self._driver = np.full(self.net_count, _NO_DRIVER)
@@ -109,7 +110,7 @@ class Layout:
         is_own_net[: len(collection.root)] = collection.root == np.arange(len(collection.root))
         rows = rows[is_own_net[rows]]
         self.net_count = len(rows)
-        self._namesakes: Integers = collection.namesakes[rows]
+        self._namesakes = collection.namesakes[rows]
         self._number_of_root = np.zeros(len(is_own_net), dtype=np.int64)
         self._number_of_root[rows] = np.arange(len(rows))
         self.number_of_row: Integers = self._number_of_root[collection.root]

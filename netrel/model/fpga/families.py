@@ -1,7 +1,7 @@
 """The families of FPGAs that netrel knows. Another is one more table, and its name in `_TABLES`."""
 
 import importlib
-from collections.abc import Collection
+from collections.abc import Collection, Iterator, Mapping
 from functools import cache
 
 from netrel.model.fpga.family import Family
@@ -12,7 +12,26 @@ from netrel.model.netlists.netlist import Netlist, design_of
 
 _TABLES = ("xilinx", "ice40", "ecp5")  # modules of this package, each with a `FAMILY`
 
-FAMILIES: dict[str, Family] = {name: importlib.import_module(f"{__package__}.{name}").FAMILY for name in _TABLES}
+
+class _Families(Mapping[str, Family]):
+    """Imports a table when it is first asked for, since only the netlists of FPGAs need any."""
+
+    def __init__(self) -> None:
+        self._imported: dict[str, Family] = {}
+
+    def __getitem__(self, name: str) -> Family:
+        if name in _TABLES and name not in self._imported:
+            self._imported[name] = importlib.import_module(f"{__package__}.{name}").FAMILY
+        return self._imported[name]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(_TABLES)
+
+    def __len__(self) -> int:
+        return len(_TABLES)
+
+
+FAMILIES: Mapping[str, Family] = _Families()
 
 # The gates of which added logic is built, by their number of inputs.
 _READY_MADE = {

@@ -6,8 +6,8 @@ from dataclasses import replace
 
 from netrel.formats.elaborate.hierarchy import Instance, Module
 from netrel.formats.export.boxes import bitwise_instance, box_modules, parameter_digits
+from netrel.formats.export.library_cells import bitwise_library_instance
 from netrel.formats.export.lowering import with_registers, without_primitives
-from netrel.formats.export.packaging import bitwise_library_instance
 from netrel.formats.export.spelling import spelt, voter_nets
 from netrel.formats.gates.blif.covers import MAX_COVER_PINS, narrowed, shortest_cover
 from netrel.formats.gates.blif.directives import LATCH_TYPES, YOSYS_CONSTANTS

@@ -1,7 +1,7 @@
 """Parse one module into a tree of `Node`s, and tell behavioural RTL from a slip of syntax.
 
-The commonest statements of a netlist are single tokens in the grammar, and so are runs of wires and of instances. That is
-many times faster. Their nodes are called `plain_...`, and hold the records below in place of children.
+The commonest statements of a netlist are single tokens in the grammar, and so are runs of wires and of instances.
+That is many times faster. Their nodes are called `plain_...`, and hold the records below in place of children.
 """
 
 import re

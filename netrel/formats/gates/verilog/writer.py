@@ -5,12 +5,12 @@ rates, goes into `// netrel:` comments that the reader takes up again.
 """
 
 from collections.abc import Iterator, Mapping, Sequence
-from functools import lru_cache
 
 from netrel.formats.elaborate.attributes import KEEP
 from netrel.formats.elaborate.bits import ONE, ZERO
 from netrel.formats.elaborate.hierarchy import Instance, Module
-from netrel.formats.export.packaging import PRIMITIVES, package
+from netrel.formats.export.packaging import PRIMITIVES, Package, compact_package
+from netrel.formats.export.repeats import Repeat, nets_of_instances, spelt_out
 from netrel.formats.export.spelling import spelt
 from netrel.formats.gates.verilog.text.attributes import spelt_attributes
 from netrel.formats.gates.verilog.text.identifiers import UNWRITABLE, identifier
@@ -34,9 +34,7 @@ _KEPT = "(* keep, dont_touch = 1 *)"  # on the instance of a copy or a voter
 _OPERATORS = {GateType.AND: " & ", GateType.OR: " | ", GateType.XOR: " ^ ", GateType.BUF: "", GateType.CONST0: ""}
 _MAX_PORTS_ON_ONE_LINE = 6  # a longer header is easier to read with a line for each port
 _MAX_EXPRESSION_GROWTH = 8  # over the size of a function. Repeating shared steps can make it exponential.
-
-# For the names of cells and pins, which come again and again.
-_common_identifier = lru_cache(maxsize=4096)(identifier)
+_GAP = "\0"  # stands for a name in a template, since no name can hold it
 
 
 def write(netlist: Netlist) -> bytes:
@@ -46,7 +44,7 @@ def write(netlist: Netlist) -> bytes:
 
 def dumps(netlist: Netlist) -> str:
     """The notes, the top module, the modules that it uses, and last the black boxes."""
-    modules, notes = modules_of(netlist)
+    modules, notes, instances = _package_of(netlist)
     top, *submodules = modules
     design = design_of(netlist)
     lines = ["// Written by netrel"]
@@ -55,13 +53,13 @@ def dumps(netlist: Netlist) -> str:
             "// Each copy and voter is a keep_hierarchy module of its own. Synthesis would merge them otherwise."
         )
     lines += [f"// {note}" for note in notes]
-    lines += ["", _ModuleWriter(top, dict(design.inner_names), family_of(netlist) is not None).text()]
+    lines += ["", _ModuleWriter(top, instances, dict(design.inner_names), family_of(netlist) is not None).text()]
     box_texts = _original_modules(design.boxes)
     for cell, attributes in design.attributes.box_modules.items():
         if cell in box_texts:
             box_texts[cell] = spelt_attributes(attributes.items()) + box_texts[cell]
     for module in submodules:
-        text = _ModuleWriter(module, {}).text()
+        text = _ModuleWriter(module, module.instances, {}).text()
         if module.is_black_box:
             box_texts.setdefault(module.name, text)
         else:
@@ -79,14 +77,20 @@ def dumps(netlist: Netlist) -> str:
 
 def modules_of(netlist: Netlist) -> tuple[list[Module], list[str]]:
     """The modules that are written, the top one first, and the notes that go with them."""
+    modules, notes, instances = _package_of(netlist)
+    modules[0].instances = spelt_out(instances)
+    return modules, notes
+
+
+def _package_of(netlist: Netlist) -> Package:
     netlist, name_notes = escaped_names(netlist, UNWRITABLE)
-    modules, package_notes = package(spelt(with_simplest_forms(netlist), _fits_an_expression))
+    modules, package_notes, instances = compact_package(spelt(with_simplest_forms(netlist), _fits_an_expression))
     design = design_of(netlist)
     top = modules[0]
     top.wires = [wire for wire in top.wires if wire.target not in design.undriven_outputs]
     top.pulls = {net: ONE if level else ZERO for net, level in design.pulls}
     gate_notes = note_lines(netlist, is_buffer_or_constant)
-    return modules, [*name_notes, *package_notes, *gate_notes]
+    return Package(modules, [*name_notes, *package_notes, *gate_notes], instances)
 
 
 def _original_modules(boxes: Sequence[BlackBox]) -> dict[str, str]:
@@ -128,13 +132,22 @@ def _expression(gate: Gate, inputs: Sequence[str]) -> str:
 
 
 class _ModuleWriter:
-    """Prints one module. `inner_names` are the names that its ports' nets had in the file that was read."""
+    """Prints a module with these instances. `inner_names` are the names that its ports' nets had when it was read."""
 
-    def __init__(self, module: Module, inner_names: Mapping[str, str], for_fpga: bool = False) -> None:
+    def __init__(
+        self,
+        module: Module,
+        instances: Sequence[Instance | Repeat],
+        inner_names: Mapping[str, str],
+        for_fpga: bool = False,
+    ) -> None:
         self._module = module
+        self._instances = instances
+        self._all_nets = list(module.nets(nets_of_instances(instances)))
         self._for_fpga = for_fpga
         self._spelling = {ZERO: "1'b0", ONE: "1'b1"}  # of the constants, the buses' bits and the nets written so far
         self._bus_of: dict[str, str] = {}
+        self._templates: dict[int, str] = {}  # by the `id` of the instance that is repeated
         self._bits = {bus: bus_bits(bus, *bounds) for bus, bounds in module.buses.items()}
         for bus, bits in self._bits.items():
             for net in bits:
@@ -143,12 +156,18 @@ class _ModuleWriter:
                 self._spelling["\\" + net] = identifier(net)  # a scalar whose escaped name is spelt like this bit
         if inner_names:
             self._restore(inner_names)
+        for net in self._all_nets:
+            if net not in self._spelling:
+                self._spelling[net] = identifier(net)
+        # A net that is alone on a pin is written as its bus if that has no other bit.
+        whole_buses = {bits[0]: self._nets(bits) for bits in self._bits.values() if len(bits) == 1}
+        self._spelling_on_pin = self._spelling | whole_buses
 
     def _restore(self, inner_names: Mapping[str, str]) -> None:
         """Write a port that was joined from single nets with those nets again, unless a name has been taken since."""
         module = self._module
-        taken = {*module.nets(), *module.buses}
-        taken.update(instance.name for instance in module.instances)
+        taken = {*self._all_nets, *module.buses}
+        taken.update(instance.name for instance in self._instances)
         taken.update(gate.instance for gate in module.gates if gate.instance)
         for _, nets in module.ports:
             names = [inner_names.get(net, net) for net in nets]
@@ -178,10 +197,8 @@ class _ModuleWriter:
 
     def text(self) -> str:
         lines = list(self._header())
-        lines += [f"  {line}" for line in self._declarations()]
-        lines += [f"  {line}" for line in self._statements()]
-        lines.append("endmodule")
-        return "\n".join(lines)
+        indented = "\n  ".join(["\n".join(lines), *self._declarations(), *self._statements()])
+        return f"{indented}\nendmodule"
 
     def _header(self) -> Iterator[str]:
         module = self._module
@@ -211,7 +228,12 @@ class _ModuleWriter:
             yield f"parameter {identifier(name)} = {value};"
         registers = {gate.net for gate in module.gates if gate.type in STORING}
         declared = set()
-        for net in module.nets():
+        special_nets = {*self._bus_of, *module.buses, *module.directions, *module.signed, *module.inits}
+        special_nets.update(module.net_attributes)
+        for net in self._all_nets:
+            if net not in special_nets:  # nearly every net of a large module
+                yield f"wire {self._spelling[net]};"
+                continue
             name = self._bus_of.get(net, net)
             if name not in declared:
                 declared.add(name)
@@ -251,8 +273,8 @@ class _ModuleWriter:
             yield f"assign {self._net(target)} = {self._net(source)};"
         for gate in module.gates:
             yield self._register(gate) if gate.type in STORING else self._gate(gate)
-        for instance in module.instances:
-            yield self._instance(instance)
+        for instance in self._instances:
+            yield self._repeat(instance) if isinstance(instance, Repeat) else self._instance(instance)
 
     def _gate(self, gate: Gate) -> str:
         output = self._net(gate.net)
@@ -298,16 +320,32 @@ class _ModuleWriter:
         return f"always @({' or '.join(events)}) {body}"
 
     def _instance(self, instance: Instance) -> str:
-        words = [self._spelt(instance.attributes) + _common_identifier(instance.cell)]
+        connected = [self._nets(nets) for _, nets in instance.connections]
+        return self._instance_with(instance, identifier(instance.name), connected)
+
+    def _repeat(self, repeat: Repeat) -> str:
+        """The text of the first such instance is made once, with gaps for the name and the nets."""
+        first, name, nets = repeat
+        template = self._templates.get(id(first))
+        if template is None:
+            connected = [_GAP] * len(nets) + [self._nets(supply) for _, supply in first.connections[len(nets) :]]
+            template = self._instance_with(first, _GAP, connected).replace("%", "%%").replace(_GAP, "%s")
+            self._templates[id(first)] = template
+        return template % (identifier(name), *map(self._spelling_on_pin.__getitem__, nets))
+
+    def _instance_with(self, instance: Instance, name: str, connected: Sequence[str]) -> str:
+        """An instance, given the text of its name and of each of its connections."""
+        head = identifier(instance.cell)
+        if instance.attributes:
+            head = self._spelt(instance.attributes) + head
         if instance.keep and KEEP not in instance.attributes:  # a primitive has its family's marks already
-            words.insert(0, _KEPT)
-        values = []
-        for name, value in instance.parameters.items():
-            values.append(value if name.isdigit() else f".{identifier(name)}({value})")
-        if values:
-            words.append(f"#({', '.join(values)})")
+            head = f"{_KEPT} {head}"
+        if instance.parameters:
+            values = []
+            for key, value in instance.parameters.items():
+                values.append(value if key.isdigit() else f".{identifier(key)}({value})")
+            head += f" #({', '.join(values)})"
         pins = []
-        for pin, nets in instance.connections:
-            pins.append(self._nets(nets) if pin is None else f".{_common_identifier(pin)}({self._nets(nets)})")
-        words += [identifier(instance.name), f"({', '.join(pins)});"]
-        return " ".join(words)
+        for (pin, _), text in zip(instance.connections, connected, strict=True):
+            pins.append(text if pin is None else f".{identifier(pin)}({text})")
+        return f"{head} {name} ({', '.join(pins)});"

@@ -13,7 +13,8 @@ from netrel.formats.elaborate.bits import (
 )
 from netrel.formats.elaborate.hierarchy import Instance, Module, PinConnection, Wire
 from netrel.formats.export.boxes import parameter_digits, real_as_text
-from netrel.formats.export.packaging import initial_values, package
+from netrel.formats.export.library_cells import initial_values
+from netrel.formats.export.packaging import package
 from netrel.formats.export.spelling import spelt
 from netrel.formats.gates.yosys.json_text import NOTE_SEPARATOR
 from netrel.formats.gates.yosys.registers import cell_name, pin_names

@@ -9,6 +9,7 @@ from dataclasses import replace
 from functools import cached_property
 from typing import NamedTuple
 
+from netrel.gates.redundancy.sizing.edited_gates import EditedGates
 from netrel.model.clocking.controls import find_controls
 from netrel.model.clocking.synchronisers import synchroniser_nets
 from netrel.model.logic.cell import Cell, RecipeStep
@@ -18,8 +19,7 @@ from netrel.model.logic.mapping import area_of
 from netrel.model.logic.voters import Structure, cell_of_structure, structure_of
 from netrel.model.names import NamePool
 from netrel.model.netlists.marks import marked_nets
-from netrel.model.netlists.netlist import Netlist, design_of, instances_of, names_in_use
-from netrel.model.netlists.rewriting import with_gates
+from netrel.model.netlists.netlist import Netlist, arrays_of, design_of, instances_of, names_in_use
 from netrel.model.netlists.structure import behind_wiring, origins_of
 from netrel.model.netlists.untouchable import untouchable
 from netrel.model.redundancy import TRIPLICATION, uncopied
@@ -50,7 +50,7 @@ class Editor:
     def __init__(self, original: Netlist, hardened: Netlist) -> None:
         self._original = original
         self._hardened = hardened
-        self.gates = dict(hardened.gates)
+        self.gates = EditedGates(hardened)
         self._outputs = {net: tuple(gate.net for gate in gates) for net, gates in instances_of(hardened).items()}
         self._frozen = _frozen(original, hardened)
         self._marked = {behind_wiring(self.gates, net) for net in marked_nets(original)}
@@ -71,7 +71,7 @@ class Editor:
         return NamePool([*names_in_use(self._original), *names_in_use(self._hardened)])
 
     def netlist(self) -> Netlist:
-        return with_gates(self._hardened, self.gates.values())
+        return self.gates.netlist()
 
     def group(self, net: str) -> Group:
         return self._groups.get(net, (net,))
@@ -130,7 +130,7 @@ class Editor:
         for net in self.driven_by(group):
             gate = self.gates[net]
             cell = cell_of_structure(structure) if gate.type is GateType.VOTER else structure[0].cell
-            self.gates[net] = replace(gate, cell=cell)
+            self.gates.put(replace(gate, cell=cell))
 
     def add_buffers(self, readers: list[Reader], buffer: Cell) -> None:
         """Put three buffers before these readers, which must all have the same sources."""
@@ -140,7 +140,7 @@ class Editor:
         supplies = self.gates[readers[0].copies[0]].supplies
         (output,) = buffer.outputs
         for index, net in enumerate(buffered):
-            self.gates[net] = cell_gate(net, buffer, output, [sources[index]], supplies=supplies)
+            self.gates.put(cell_gate(net, buffer, output, [sources[index]], supplies=supplies))
             self._groups[net] = buffered
             for reader in readers:
                 self._connect(reader.copies[index], reader.pin, net)
@@ -148,7 +148,7 @@ class Editor:
     def _connect(self, reader: str, pin: int, net: str) -> None:
         for output in self.outputs(reader):
             gate = self.gates[output]
-            self.gates[output] = replace(gate, inputs=(*gate.inputs[:pin], net, *gate.inputs[pin + 1 :]))
+            self.gates.put(replace(gate, inputs=(*gate.inputs[:pin], net, *gate.inputs[pin + 1 :])))
 
 
 def _frozen(original: Netlist, hardened: Netlist) -> set[str]:
@@ -157,7 +157,7 @@ def _frozen(original: Netlist, hardened: Netlist) -> set[str]:
     frozen.update(find_controls(original).untouched, find_controls(hardened).untouched)
     synchronisers = synchroniser_nets(original)
     if synchronisers:
-        for net, gate in hardened.gates.items():
-            if gate.type is not GateType.VOTER and (net in synchronisers or uncopied(net) in synchronisers):
+        for net in arrays_of(hardened).nets_where(lambda form: form.type is not GateType.VOTER):
+            if net in synchronisers or uncopied(net) in synchronisers:
                 frozen.add(net)
     return frozen
