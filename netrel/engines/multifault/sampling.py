@@ -16,16 +16,14 @@ from netrel.engines.multifault import fault_counts
 from netrel.engines.runtime.workers import run_blocks
 from netrel.engines.simulation.allowance import PLAIN_WORK
 from netrel.engines.simulation.faults import (
-    NO_FAULTS,
     NODES_PER_VISIT,
     STEPS_TO_DRAW,
     assign_rows,
     draw_multiple_faults,
-    find_differences,
-    simulate_with,
+    harmed_patterns,
     sorted_faults,
 )
-from netrel.engines.simulation.rows import Arrays, Faults, RowPool, Words, new_rows
+from netrel.engines.simulation.rows import Arrays, RowPool, Words
 from netrel.engines.simulation.stimulus import Stimulus, count_ones, steps_to_typical_states
 
 # Unless the user fixed the size of the sample, a pilot sets it by these.
@@ -59,9 +57,7 @@ class _Trials:
         self._stimulus = Stimulus(list(circuit.inputs), problem.workload, problem.machine)
         self._arrays = Arrays.of(circuit)
         self._row_of = assign_rows(self._arrays)
-        self._observed_rows = self._row_of[list(circuit.observed)]
-        row_count = int(self._row_of.max()) + 1
-        self._memory = RowPool(row_count, row_count)
+        self._memory = RowPool(2 * (int(self._row_of.max()) + 1))
 
         # A trial simulates the circuit twice, and each cycle on the way to a typical state once.
         cycles = problem.machine.cycles if problem.machine else 0
@@ -69,23 +65,18 @@ class _Trials:
         self.size = int(len(circuit) * (1 + cycles / 2) + _NODES_PER_FAULT * BLOCK * faults_per_pattern)
 
     def __call__(self, blocks: range) -> int:
-        with self._memory.borrowed() as (good, bad):
-            return sum(self._harmful_in(block, good, bad) for block in blocks)
+        with self._memory.borrowed() as (rows,):
+            return sum(self._harmful_in(block, rows) for block in blocks)
 
-    def _harmful_in(self, block: int, good: Words, bad: Words) -> int:
+    def _harmful_in(self, block: int, rows: Words) -> int:
         random = self._sampling.random("multiple faults", block)
         inputs = self._stimulus.draw(random)
-        drawn = draw_multiple_faults(random, self._share_of_ones, self._hazard, self._first)
-        elements, patterns, stuck_values = drawn.T
-        self._simulate(good, inputs, NO_FAULTS)
-        self._simulate(bad, inputs, sorted_faults(self._nodes[elements], patterns, stuck_values))
-        differences = new_rows(1)
-        find_differences(good, bad, self._observed_rows, differences)
-        return count_ones(differences)
-
-    def _simulate(self, rows: Words, inputs: Words, faults: Faults) -> None:
         rows[: len(inputs)] = inputs
-        simulate_with(self._arrays, self._row_of, rows, faults)
+        elements, patterns, stuck_values = draw_multiple_faults(
+            random, self._share_of_ones, self._hazard, self._first
+        ).T
+        faults = sorted_faults(self._nodes[elements], patterns, stuck_values)
+        return count_ones(harmed_patterns(self._arrays, self._row_of, rows, faults))
 
 
 def sampled_multiple_faults(problem: ActivityProblem, faults: Floats, single: float, sampling: Sampling) -> Estimate:

@@ -11,28 +11,44 @@ from numpy.typing import NDArray
 from netrel.engines.activity.problem import BLOCK, WORD_BITS
 from netrel.engines.circuit import AND, INPUT, OR, Floats, Indices
 from netrel.engines.runtime.jit import inlined, kernel, tight_kernel
-from netrel.engines.simulation.lanes import filled, load, store
-from netrel.engines.simulation.rows import INVERTED, ONE, ZERO, Arrays, Faults, Words
+from netrel.engines.simulation.lanes import any_set, filled, load, store
+from netrel.engines.simulation.rows import INVERTED, ONE, ONES, ZERO, Arrays, Faults, Words
 
 _ROOM_PER_PATTERN = 4  # the faults for which there is room at first; the array doubles when it is full
 
 
 @inlined
-def _evaluate(op: int, inversion: np.uint64, first: int, last: int, fanins: Any, row_of: Any, rows: Words) -> Any:
-    """The value of the node with the pins `first` to `last - 1`. A fanin is read from the row that `row_of` names."""
-    if first == last:  # a constant, which is an AND of nothing
-        return filled(~inversion)
+def _evaluate(op: int, invert: bool, first: Any, end: Any, fanins: Any, row_of: Any, rows: Words) -> Any:
+    """The value of the node with the pins `first` to `end - 1`. A fanin is read from the row that `row_of` names.
+
+    An XOR is the AND and the OR together. Masks choose among the three, since a branch could not be predicted.
+    """
+    inversion = filled(ZERO - np.uint64(invert))
+    if first == end:  # a constant, which is an AND of nothing
+        return inversion ^ filled(ONES)
+    has_and = filled(ZERO - np.uint64(op != OR))
+    has_or = filled(ZERO - np.uint64(op != AND))
     value = load(rows, row_of[fanins[first]])
-    if op == AND:
-        for pin in range(first + 1, last):
-            value = value & load(rows, row_of[fanins[np.uint64(pin)]])
-    elif op == OR:
-        for pin in range(first + 1, last):
-            value = value | load(rows, row_of[fanins[np.uint64(pin)]])
-    else:
-        for pin in range(first + 1, last):
-            value = value ^ load(rows, row_of[fanins[np.uint64(pin)]])
-    return value ^ filled(inversion)
+    pin = first + ONE
+    while pin < end:
+        other = load(rows, row_of[fanins[pin]])
+        value = (value & other & has_and) ^ ((value | other) & has_or)
+        pin += ONE
+    return value ^ inversion
+
+
+@inlined
+def _apply_faults(node: int, fault: int, faults: Faults, rows: Words, row: Any) -> int:
+    """Apply the node's faults to its row. They start at the position `fault`. Returns the position after them."""
+    nodes, patterns, kinds = faults
+    while fault < len(nodes) and nodes[fault] == node:
+        word = patterns[fault] // WORD_BITS
+        bit = ONE << np.uint64(patterns[fault] % WORD_BITS)
+        is_one = (rows[row, word] & bit) != ZERO
+        if kinds[fault] == INVERTED or is_one != (kinds[fault] == 1):
+            rows[row, word] ^= bit
+        fault += 1
+    return fault
 
 
 @kernel
@@ -71,33 +87,50 @@ def assign_rows(circuit: Arrays) -> NDArray[np.uint32]:
 @tight_kernel
 def simulate_with(circuit: Arrays, row_of: NDArray[np.uint32], rows: Words, faults: Faults) -> None:
     """Fill in the rows of all gates, given those of the inputs, with each fault applied to its own pattern."""
-    ops = circuit.ops
-    inverted = circuit.inverted
-    start = circuit.fanin_start
-    fanins = circuit.fanins
-    nodes, patterns, kinds = faults
+    ops, inverted, start, fanins, _ = circuit
     fault = 0
     for node in range(len(ops)):
         row = row_of[node]
         if ops[node] != INPUT:
-            inversion = ZERO - np.uint64(inverted[node])
-            store(rows, row, _evaluate(ops[node], inversion, start[node], start[node + 1], fanins, row_of, rows))
-        while fault < len(nodes) and nodes[fault] == node:
-            word = patterns[fault] // WORD_BITS
-            bit = ONE << np.uint64(patterns[fault] % WORD_BITS)
-            is_one = (rows[row, word] & bit) != ZERO
-            if kinds[fault] == INVERTED or is_one != (kinds[fault] == 1):
-                rows[row, word] ^= bit
-            fault += 1
+            store(rows, row, _evaluate(ops[node], inverted[node], start[node], start[node + 1], fanins, row_of, rows))
+        fault = _apply_faults(node, fault, faults, rows, row)
 
 
-@kernel
-def find_differences(first: Words, second: Words, rows: NDArray[np.uint32], found: Words) -> None:
-    """Mark in `found[0]` the patterns on which the two differ in any of `rows`."""
-    differences = filled(ZERO)
-    for row in rows:
-        differences = differences | (load(first, row) ^ load(second, row))
-    store(found, 0, differences)
+def find_harm(circuit: Arrays, row_of: NDArray[np.uint32], rows: Words, faults: Faults, harmed: Words) -> None:
+    _find_harm(circuit, row_of, rows, faults, harmed, np.empty_like(row_of))
+
+
+@tight_kernel
+def _find_harm(
+    circuit: Arrays, good_row: NDArray[np.uint32], rows: Words, faults: Faults, harmed: Words, faulty_row: Any
+) -> None:
+    """Simulate without and with the faults in one pass. In a large circuit they change few nodes.
+
+    `faulty_row` gets the row of each node's value under the faults. That is its good row, unless the two differ.
+    """
+    ops, inverted, start, fanins, observed = circuit
+    half = np.uint32(len(rows) // 2)
+    found = filled(ZERO)
+    fault = 0
+    for node in range(len(ops)):
+        op, first, end = ops[node], start[node], start[node + 1]
+        row = good_row[node]
+        faulty_row[node] = row
+        good = load(rows, row) if op == INPUT else _evaluate(op, inverted[node], first, end, fanins, good_row, rows)
+        is_touched = fault < len(faults.nodes) and faults.nodes[fault] == node
+        for pin in range(first, end):
+            is_touched |= faulty_row[fanins[np.uint64(pin)]] >= half
+        if is_touched:
+            faulty = good if op == INPUT else _evaluate(op, inverted[node], first, end, fanins, faulty_row, rows)
+            store(rows, row + half, faulty)
+            fault = _apply_faults(node, fault, faults, rows, row + half)
+            wrong = load(rows, row + half) ^ good
+            if any_set(wrong):
+                faulty_row[node] = row + half
+            if observed[node]:
+                found = found | wrong
+        store(rows, row, good)  # not before, since the row may have been that of a fanin
+    store(harmed, 0, found)
 
 
 @inlined

@@ -13,14 +13,12 @@ from netrel.engines.activity.problem import BLOCK
 from netrel.engines.circuit import Floats, Indices
 from netrel.engines.simulation import plain
 from netrel.engines.simulation.allowance import PLAIN_WORK
-from netrel.engines.simulation.rows import Arrays, Faults, Words
+from netrel.engines.simulation.rows import Arrays, Faults, Words, new_rows
 
 # A node costs the observability kernel several times what it costs here, and `run_blocks` groups blocks by that cost.
 NODES_PER_VISIT = 8
 
 STEPS_TO_DRAW = 2 * BLOCK  # for the sets of faults of one block, at a step for each fault
-
-NO_FAULTS = Faults(nodes=np.zeros(0, np.int32), patterns=np.zeros(0, np.int32), kinds=np.zeros(0, np.int32))
 
 
 def sorted_faults(nodes: NDArray[np.integer], patterns: NDArray[np.integer], kinds: NDArray[np.integer]) -> Faults:
@@ -48,9 +46,14 @@ def simulate_with(circuit: Arrays, row_of: NDArray[np.uint32], rows: Words, faul
     _implementation(len(circuit.ops) + len(faults.nodes) / 2).simulate_with(circuit, row_of, rows, faults)
 
 
-def find_differences(first: Words, second: Words, rows: NDArray[np.uint32], found: Words) -> None:
-    """Mark in `found[0]` the patterns on which the two differ in any of `rows`."""
-    _implementation(0).find_differences(first, second, rows, found)
+def harmed_patterns(circuit: Arrays, row_of: NDArray[np.uint32], rows: Words, faults: Faults) -> Words:
+    """One row that marks the patterns on which the faults change an observed node.
+
+    `rows` has twice the rows that `row_of` names. The inputs are given in the first half, and the rest is scratch.
+    """
+    harmed = new_rows(1)
+    _implementation(2 * len(circuit.ops) + len(faults.nodes) / 2).find_harm(circuit, row_of, rows, faults, harmed)
+    return harmed
 
 
 def draw_multiple_faults(random: np.random.Generator, share_of_ones: Floats, hazard: Floats, first: Floats) -> Indices:

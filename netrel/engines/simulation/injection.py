@@ -7,8 +7,8 @@ from netrel.engines.activity.problem import BLOCK, Machine, Sampling
 from netrel.engines.circuit import Indices
 from netrel.engines.runtime.workers import run_blocks
 from netrel.engines.simulation.allowance import PLAIN_WORK
-from netrel.engines.simulation.faults import NO_FAULTS, sorted_faults
-from netrel.engines.simulation.rows import INVERTED
+from netrel.engines.simulation.faults import sorted_faults
+from netrel.engines.simulation.rows import INVERTED, NO_FAULTS
 from netrel.engines.simulation.stimulus import Runner, count_ones, differing
 from netrel.model.workload import Workload
 

@@ -48,7 +48,7 @@ class KernelObserver:
         return sums
 
     def observe(self, inputs: Words, rows: Words, observable: Words) -> int:
-        """Fill in the nodes' values and their observability for one block of inputs. Returns the number of nodes visited."""
+        """Fill in the values and the observability for one block of inputs. Returns the number of nodes visited."""
         scratch = self.simulate(inputs, rows)
         observable[ALWAYS] = ONES
         return observability.find_observability(self._plan, rows, observable, scratch)

@@ -13,7 +13,7 @@ from numpy.typing import NDArray
 
 from netrel.engines.activity.problem import BLOCK, WORD_BITS, WORDS
 from netrel.engines.circuit import AND, INPUT, OR, Floats, Indices
-from netrel.engines.simulation.rows import INVERTED, Arrays, Faults, Words
+from netrel.engines.simulation.rows import INVERTED, NO_FAULTS, Arrays, Faults, Words
 
 _WORD_BYTES = WORD_BITS // 8
 _ALL_PATTERNS = (1 << BLOCK) - 1
@@ -80,8 +80,13 @@ def simulate_with(circuit: Arrays, row_of: NDArray[np.uint32], rows: Words, faul
     rows[row_of[observed]] = to_rows([values[node] for node in observed.tolist()], WORDS)
 
 
-def find_differences(first: Words, second: Words, rows: NDArray[np.uint32], found: Words) -> None:
-    found[0] = np.bitwise_or.reduce(first[rows] ^ second[rows], axis=0)
+def find_harm(circuit: Arrays, row_of: NDArray[np.uint32], rows: Words, faults: Faults, harmed: Words) -> None:
+    good, faulty = np.split(rows, 2)
+    faulty[:] = good
+    simulate_with(circuit, row_of, good, NO_FAULTS)
+    simulate_with(circuit, row_of, faulty, faults)
+    observed_rows = row_of[circuit.observed]
+    harmed[0] = np.bitwise_or.reduce(good[observed_rows] ^ faulty[observed_rows], axis=0)
 
 
 def draw_multiple_faults(random: np.random.Generator, share_of_ones: Floats, hazard: Floats, first: Floats) -> Indices:

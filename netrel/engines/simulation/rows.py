@@ -98,6 +98,9 @@ class Faults(NamedTuple):
     kinds: Indices
 
 
+NO_FAULTS = Faults(nodes=np.zeros(0, np.int32), patterns=np.zeros(0, np.int32), kinds=np.zeros(0, np.int32))
+
+
 class Detections(NamedTuple):
     """What some blocks of random patterns showed.
 

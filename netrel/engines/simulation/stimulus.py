@@ -6,8 +6,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netrel.engines.activity.problem import BLOCK, WORDS, Machine
-from netrel.engines.simulation.faults import NO_FAULTS, assign_rows, simulate_with
-from netrel.engines.simulation.rows import ONES, ZERO, Arrays, Faults, Words, new_rows
+from netrel.engines.simulation.faults import assign_rows, simulate_with
+from netrel.engines.simulation.rows import NO_FAULTS, ONES, ZERO, Arrays, Faults, Words, new_rows
 from netrel.model.workload import Workload
 
 

@@ -33,6 +33,10 @@ EXACT_RESERVE = 1e-9  # an exact figure needs room only for rounding
 _INTERVAL_GROWTH = 2  # a smaller error is sampled less precisely: expect twice the original's relative interval
 _MAX_INTERVAL_RESERVE = 0.1  # holding back more would waste area, where a second round can correct the budget
 
+# Where an attempt takes seconds, a second one is not worth the thousandth of the area that this reserve costs.
+_COSTLY_NETLIST = 10_000  # gates
+_COSTLY_RESERVE = 0.01
+
 # A large netlist has effort for only a few attempts, so it holds back more, to meet the target at the first.
 _LARGE_NETLIST = GATES_TO_MEASURE / 8  # gates
 _LARGE_BASE_RESERVE = 0.02
@@ -145,6 +149,8 @@ class OptimalSelection:
         share = EXACT_RESERVE
         if before.kind == "sampled" and before.value:
             share = min(_INTERVAL_GROWTH * (before.high / before.value - 1), _MAX_INTERVAL_RESERVE)
+            if _COSTLY_NETLIST < len(self._candidates.table) <= _LARGE_NETLIST:
+                share = max(share, _COSTLY_RESERVE)
         if target > 0 and len(self._candidates.table) > _LARGE_NETLIST:
             share += self._share_for_sampled_multiple_faults(target)
         return share
