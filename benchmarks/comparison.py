@@ -5,19 +5,16 @@ which must be in the title of each row that is run.
 """
 
 import io
-import json
 import os
 import subprocess
-import sys
 import tarfile
 import tempfile
-import time
 from collections.abc import Iterator
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 from benchmarks.designs import write_design
-from benchmarks.harness import CORPUS, ROOT, RSS_UNITS_PER_GB, WORK, Row, in_seconds, output_of, require
+from benchmarks.harness import CORPUS, ROOT, WORK, Row, Run, command_with_memory, in_seconds, output_of, require
 
 FIRST_RELEASE = "0d763db"
 _ISCAS = CORPUS / "iscas85"
@@ -34,14 +31,6 @@ class Work(NamedTuple):
     title: str
     arguments: tuple[object, ...]
     is_first: bool = False
-
-
-class Run(NamedTuple):
-    """The `seconds` that a command took, its peak memory, and its JSON."""
-
-    seconds: float
-    gigabytes: float
-    record: dict[str, Any]
 
 
 def _works() -> list[Work]:
@@ -76,20 +65,12 @@ def _unpacked(commit: str) -> Path:
 
 
 def _run(tree: Path, arguments: tuple[object, ...], is_first: bool = False) -> Run:
-    with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile() as printed:
+    with tempfile.TemporaryDirectory() as folder:
         environment = os.environ | {"PYTHONPATH": str(tree)}
         environment.pop("PYTHONDONTWRITEBYTECODE", None)
         if is_first:
             environment |= {"NUMBA_CACHE_DIR": folder, "NETREL_CACHE_DIR": folder}
-        words = [sys.executable, "-P", "-m", "netrel", *map(str, arguments), "--json"]
-        start = time.perf_counter()
-        process = subprocess.Popen(words, cwd=folder, env=environment, stdout=printed, stderr=subprocess.DEVNULL)
-        _, status, usage = os.wait4(process.pid, 0)
-        seconds = time.perf_counter() - start
-        process.returncode = os.waitstatus_to_exitcode(status)
-        require(process.returncode == 0, f"{' '.join(words)} in {tree} exits {process.returncode}")
-        printed.seek(0)
-        return Run(seconds, usage.ru_maxrss / RSS_UNITS_PER_GB, json.load(printed))
+        return command_with_memory(*arguments, folder=Path(folder), environment=environment)
 
 
 def _warm_up(tree: Path) -> None:

@@ -8,7 +8,7 @@ import tempfile
 import time
 from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 ROOT = Path(__file__).resolve().parents[1]
 SHARED = Path(os.environ.get("NETREL_SHARED", ROOT.parent / "shared")).resolve()
@@ -42,19 +42,27 @@ def command(*arguments: object, runs: int = 1) -> tuple[float, Any]:
     return seconds, json.loads(text)
 
 
-def command_with_memory(*arguments: object) -> tuple[float, float, Any]:
-    """As `command`, with the peak memory in GB between the seconds and the JSON."""
+class Run(NamedTuple):
+    """The `seconds` that a command took, its peak memory, and its JSON."""
+
+    seconds: float
+    gigabytes: float
+    record: Any
+
+
+def command_with_memory(*arguments: object, folder: Path = ROOT, environment: dict[str, str] | None = None) -> Run:
+    """As `command`, with the peak memory. Its warnings are shown only if it fails."""
     words = [sys.executable, "-m", "netrel", *map(str, arguments), "--json"]
-    with tempfile.TemporaryFile() as printed:
+    with tempfile.TemporaryFile() as printed, tempfile.TemporaryFile() as warned:
         start = time.perf_counter()
-        process = subprocess.Popen(words, cwd=ROOT, stdout=printed)
+        process = subprocess.Popen(words, cwd=folder, env=environment, stdout=printed, stderr=warned)
         _, status, usage = os.wait4(process.pid, 0)
         seconds = time.perf_counter() - start
         process.returncode = os.waitstatus_to_exitcode(status)
-        if process.returncode:
-            raise subprocess.CalledProcessError(process.returncode, words)
+        warned.seek(0)
+        require(process.returncode == 0, f"{' '.join(words)} exits {process.returncode}: {warned.read().decode()}")
         printed.seek(0)
-        return seconds, usage.ru_maxrss / RSS_UNITS_PER_GB, json.load(printed)
+        return Run(seconds, usage.ru_maxrss / RSS_UNITS_PER_GB, json.load(printed))
 
 
 def peer(environment: str, script: str, *arguments: object, runs: int = 1) -> tuple[float, Any]:

@@ -72,9 +72,8 @@ class _Trials:
         random = self._sampling.random("multiple faults", block)
         inputs = self._stimulus.draw(random)
         rows[: len(inputs)] = inputs
-        elements, patterns, stuck_values = draw_multiple_faults(
-            random, self._share_of_ones, self._hazard, self._first
-        ).T
+        drawn = draw_multiple_faults(random, self._share_of_ones, self._hazard, self._first)
+        elements, patterns, stuck_values = drawn.T
         faults = sorted_faults(self._nodes[elements], patterns, stuck_values)
         return count_ones(harmed_patterns(self._arrays, self._row_of, rows, faults))
 

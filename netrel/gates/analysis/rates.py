@@ -207,8 +207,8 @@ class _StoredUpsets:
         typical = None
         cycles = conditions.options.simulated_cycles
         if cycles:
-            circuit, _ = reduction.for_single_faults
-            typical = machine_of(netlist, cycle, circuit, reduction.controls, cycles)
+            merged, _ = reduction.for_single_faults
+            typical = machine_of(netlist, cycle, merged, reduction.controls, cycles)
         problem = RateProblem(
             machine=Machine(circuit, states, initial=(), resets={}, cycles=0),
             starts_as=starts_as,
