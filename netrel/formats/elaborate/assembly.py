@@ -220,6 +220,8 @@ class _Ties:
         return replace(gate, inputs=inputs, supplies=supplies)
 
     def _tied_box(self, box: BlackBox, line: int) -> BlackBox:
+        if not box.inputs:  # as the thousands of fill cells in a layout
+            return box
         inputs = []
         for pin, nets in box.inputs:
             inputs.append((pin, tuple(self._net(net, line) for net in nets)))
