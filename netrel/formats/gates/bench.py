@@ -4,6 +4,7 @@ import io
 import re
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import cache, partial
 from itertools import chain, repeat
 from typing import Any, NamedTuple
 
@@ -84,7 +85,7 @@ class _Contents:
         self._pin_lists: list[str] = []  # names with commas between them, each list for one gate or several
         self._form_of = numbers()
         self._forms: dict[Gate, int] = {}  # with their positions
-        self._form_of_word: dict[tuple[str, int], int] = {}  # by a type's word and the number of commas after it
+        self._plain_form = cache(partial(_plain_form, self._forms))
 
     def add(self, statement: _Statement) -> None:
         line, word, net, pins = statement
@@ -117,20 +118,10 @@ class _Contents:
             for line, word, net, pin_list in zip(lines, words, nets, pin_lists, strict=True):
                 self.add(_Statement(line, word, net, tuple(pin_list.split(","))))
             return
-        keys = list(zip(words, map(str.count, pin_lists, repeat(",")), strict=True))
-        forms = {key: self._plain_form(*key) for key in dict.fromkeys(keys)}
         self._nets += nets
         self._lines.extend(lines)
-        self._form_of.extend(map(forms.__getitem__, keys))
+        self._form_of.extend(map(self._plain_form, words, map(str.count, pin_lists, repeat(","))))
         self._pin_lists.append(",".join(pin_lists))
-
-    def _plain_form(self, word: str, commas: int) -> int:
-        if (word, commas) not in self._form_of_word:
-            gate_type = type_named(word)
-            assert gate_type
-            form = Gate("", gate_type, ("",) * (commas + 1))
-            self._form_of_word[word, commas] = self._forms.setdefault(form, len(self._forms))
-        return self._form_of_word[word, commas]
 
     def gates(self, inputs: list[str]) -> GateArrays:
         return GateArrays.of_names(
@@ -141,6 +132,13 @@ class _Contents:
             lines=self._lines,
             other_nets=inputs,
         )
+
+
+def _plain_form(forms: dict[Gate, int], word: str, commas: int) -> int:
+    """The position among `forms` for a type's word and the number of commas between its pins. A new form is added."""
+    gate_type = type_named(word)
+    assert gate_type
+    return forms.setdefault(Gate("", gate_type, ("",) * (commas + 1)), len(forms))
 
 
 def read(data: bytes, file: str, reading: Reading) -> Netlist:
@@ -221,10 +219,12 @@ def _gate_lines(netlist: Netlist) -> Iterator[str]:
     endings = [_gate_line(replace(form, inputs=(_ANY_PIN,) * len(form.inputs))) for form in arrays.forms]
 
     def plain_lines(first: int, end: int) -> str:
-        pairs = zip(arrays.nets[first:end], map(endings.__getitem__, arrays.form_of[first:end]), strict=True)
-        pattern = "".join(chain.from_iterable(pairs)).replace("%", "%%").replace(_ANY_PIN, "%s")
-        pins = arrays.pins[arrays.first_pin[first] : arrays.first_pin[end]]
-        return pattern % tuple(map(arrays.nets.__getitem__, pins))
+        pieces = [""] * (2 * (end - first))
+        pieces[::2] = arrays.nets[first:end]
+        pieces[1::2] = [endings[form] for form in arrays.form_of[first:end]]
+        pattern = "".join(pieces).replace("%", "%%").replace(_ANY_PIN, "%s")
+        nets = arrays.nets
+        return pattern % tuple([nets[pin] for pin in arrays.pins[arrays.first_pin[first] : arrays.first_pin[end]]])
 
     written = 0
     for row, lines in chain(_compound_lines(netlist), [(arrays.gate_count, "")]):
@@ -244,8 +244,7 @@ def _compound_lines(netlist: Netlist) -> Iterator[tuple[int, str]]:
         return
     patterns = {form: "".join(map(_gate_line, parts)) for form, parts in spelling.parts.items()}
     for row in spelling.rows:
-        pins = map(arrays.nets.__getitem__, arrays.pins_of(row))
-        yield row, patterns[arrays.form_of[row]].format(arrays.nets[row], *pins)
+        yield row, patterns[arrays.form_of[row]].format(arrays.nets[row], *arrays.inputs_of(row))
 
 
 def voter_parts(netlist: Netlist) -> dict[str, list[str]]:
