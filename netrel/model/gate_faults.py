@@ -4,7 +4,8 @@ from collections.abc import Callable, Iterable
 from itertools import repeat
 
 from netrel.model.logic.gate import Gate
-from netrel.model.netlists.arrays import GateArrays, numbers
+from netrel.model.netlists.arrays import GateArrays
+from netrel.model.netlists.bulk import numbers
 from netrel.model.probability import NEVER_FAILS, StuckAt
 
 

@@ -10,7 +10,8 @@ import numpy as np
 from netrel.engines.wiring.graph import GateGraph
 from netrel.model.logic.gate import Gate, plain_gate
 from netrel.model.logic.gate_type import GateType
-from netrel.model.netlists.arrays import GateArrays, Numbers
+from netrel.model.netlists.arrays import GateArrays
+from netrel.model.netlists.bulk import Numbers
 
 
 class StoredValues(NamedTuple):
