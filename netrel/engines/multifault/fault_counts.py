@@ -4,6 +4,8 @@ Every function takes an array [element, stuck value] of fault probabilities. One
 fault would lose all its digits at the usual tiny probabilities, so these work with sums of *hazards* instead.
 """
 
+from functools import reduce
+
 import numpy as np
 
 from netrel.engines.circuit import Floats
@@ -13,7 +15,7 @@ _ALMOST_ONE = 1 - 2.0**-53  # the largest float below 1, which keeps the hazard 
 
 def chances(faults: Floats) -> Floats:
     """The probability that each element fails. NumPy's own sum along so short an axis takes ten times as long."""
-    return faults[:, 0] + faults[:, 1]
+    return reduce(np.add, faults.T)
 
 
 def hazards(faults: Floats) -> Floats:
