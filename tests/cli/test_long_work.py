@@ -17,8 +17,8 @@ pty = pytest.importorskip("pty")
 
 @pytest.fixture
 def multiplier(tmp_path):
-    """Its BDDs are far too large in any order."""
-    bits, gates = 16, []
+    """Its BDDs are far too large in any order, and it has too many inputs to enumerate."""
+    bits, gates = 18, []
 
     def gate(kind, *pins):
         gates.append(netrel.Gate(f"g{len(gates)}", netrel.GateType(kind), pins))

@@ -8,7 +8,6 @@
 
 import math
 from collections.abc import Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -51,18 +50,18 @@ def analyze(netlist: Netlist, conditions: Conditions, per_output: bool = False) 
     method = ErrorMethod(engine.name, activities.is_exact, compiled.sampling)
 
     # The totals come in the order of the problem's weightings: stated faults, weak voters, real voters.
-    stated = compiled.scenario(compiled.stated, activities, activities.totals[0], method)
+    stated = compiled.scenario(compiled.stated_faults(), activities, activities.totals[0], method)
     weak_voters = None
     real_voters = None
-    if compiled.voters is not None:
-        weak_voters = compiled.scenario(compiled.voters.weak, activities, activities.totals[1], method)
-        real_voters = compiled.voters.real.scenario(stated.problem, activities, activities.totals[2], method)
+    if compiled.real_voters is not None:
+        weak_voters = compiled.scenario(compiled.weak_faults(), activities, activities.totals[1], method)
+        real_voters = compiled.real_voters.scenario(stated.problem, activities, activities.totals[2], method)
 
     voter_figures = None
-    if conditions.faults.real_voters and compiled.voters is not None and real_voters is not None:
+    if conditions.faults.real_voters and compiled.real_voters is not None and real_voters is not None:
         error = real_voters.error()
         real_voters = None  # its error is the result's own, so the result need not keep it
-        voter_figures = _voter_figures(compiled.voters.real, activities)
+        voter_figures = _voter_figures(compiled.real_voters, activities)
     else:
         error = stated.error()
     rate = failure_rate(netlist, conditions, error)
@@ -105,46 +104,15 @@ def analyze(netlist: Netlist, conditions: Conditions, per_output: bool = False) 
     )
 
 
-@dataclass(frozen=True)
-class _FaultSet:
-    """One assignment of fault probabilities to the netlist.
-
-    Attributes:
-        of_exposed: An array [exposed element, stuck value].
-        effective: An array [live element, stuck value], in which a folded voter also stands for its copies.
-    """
-
-    of_exposed: Floats
-    effective: Floats
-
-    @classmethod
-    def of(cls, reduction: Reduction, of_gates: Floats) -> "_FaultSet":
-        return cls(of_gates[reduction.exposed_rows], reduction.effective_faults(of_gates))
-
-
-@dataclass(frozen=True)
-class _VoterModels:
-    """The two other ways in which a netlist's voters may be taken to fail.
-
-    Attributes:
-        weak: Each voter is one element that fails as often as the gate that it votes on.
-        real: Each gate of a voter fails like any other element.
-    """
-
-    weak: _FaultSet
-    real: RealVoters
-
-
 class _CompiledNetlist:
     """A netlist under its conditions, which poses problems to the engines and maps their answers back to its elements.
 
     Attributes:
         reduction: What the netlist's structure proves.
         sampling: The size and seed of any sample.
-        stated: The fault probabilities that the user stated.
         assumptions: What the figures assume, apart from those of a failure rate.
         rule_warnings: The warnings about rules for those probabilities that select nothing.
-        voters: The other models of the voters, or None if there are no voters.
+        real_voters: The gates inside the voters, or None if there are no voters.
     """
 
     def __init__(self, netlist: Netlist, conditions: Conditions) -> None:
@@ -152,53 +120,56 @@ class _CompiledNetlist:
         self.reduction = reduction = reduce_netlist(netlist)
         self._live_is_exposed = reduction.is_exposed[reduction.is_live]
 
-        model = conditions.faults
+        self._model = model = conditions.faults
         self._faults, self.rule_warnings = model.of_gates(netlist)
         self._faults.never_fail(reduction.controls.outside)
-        of_gates = fault_table(self._faults)
-        self.stated = _FaultSet.of(reduction, of_gates)
         self.assumptions = assumptions_of(conditions, netlist, reduction, self._faults)
 
         self._workload = conditions.workload_for(reduction)
-        self.sampling = conditions.sampling(netlist, len(self.stated.of_exposed))
+        self.sampling = conditions.sampling(netlist, len(reduction.exposed_rows))
         self._machine: Machine | None = None
         cycles = conditions.options.simulated_cycles
         if cycles and netlist.flip_flops:
             circuit, _ = reduction.for_single_faults
             self._machine = machine_of(netlist, reduction.cycle, circuit, reduction.controls, cycles)
 
-        self.voters: _VoterModels | None = None
-        if netlist.voters:
-            self.voters = _VoterModels(
-                weak=_FaultSet.of(reduction, with_weak_voters(netlist, of_gates, model.acting(model.default))),
-                real=RealVoters(netlist, reduction, model, self._faults),
-            )
+        self.real_voters = RealVoters(netlist, reduction, model, self._faults) if netlist.voters else None
+
+    def stated_faults(self) -> Floats:
+        """The `fault_table` that the user stated. It is not kept, since the peak of memory comes during sampling."""
+        return fault_table(self._faults)
+
+    def weak_faults(self) -> Floats:
+        """The same, but each voter is one element that fails as often as the gate that it votes on."""
+        return with_weak_voters(self._netlist, self.stated_faults(), self._model.acting(self._model.default))
 
     def single_fault_problem(self) -> ActivityProblem:
         """The problem whose sites start with the exposed elements. It has a weighting for each model of the voters."""
-        stated = self._weighting(self.stated)
-        if self.voters is None:
+        stated = self._weighting(self.stated_faults())
+        real = self.real_voters
+        if real is None:
             return self._problem(*self.reduction.for_single_faults, [stated])
-        real = self.voters.real
-        weightings = [real.padded(stated), real.padded(self._weighting(self.voters.weak)), real.weighting()]
+        weightings = [real.padded(stated), real.padded(self._weighting(self.weak_faults())), real.weighting()]
         return self._problem(*real.for_single_faults(), weightings)
 
-    def _weighting(self, faults: _FaultSet) -> Floats:
+    def _weighting(self, faults: Floats) -> Floats:
         """For each fault of an exposed element, the probability that it is the only fault in the netlist."""
-        return fault_counts.alone(faults.effective)[self._live_is_exposed]
+        return fault_counts.alone(self.reduction.effective_faults(faults))[self._live_is_exposed]
 
     def _problem(self, circuit: Circuit, sites: Indices, weightings: Sequence[Floats] = ()) -> ActivityProblem:
         return ActivityProblem(circuit, sites, self._workload, weightings, self._machine)
 
-    def scenario(self, faults: _FaultSet, activities: Activities, single: Estimate, method: ErrorMethod) -> Scenario:
-        """All that the error under these faults needs. `single` is the activities' total for their weighting."""
+    def scenario(self, faults: Floats, activities: Activities, single: Estimate, method: ErrorMethod) -> Scenario:
+        """All that the error under a `fault_table` needs. `single` is the activities' total for its weighting."""
         reduction = self.reduction
-        of_exposed = activities.value[: len(faults.of_exposed)]
-        contributions = faults.of_exposed * of_exposed
+        exposed = reduction.exposed_rows
+        of_exposed = activities.value[: len(exposed)]
+        contributions = faults[exposed] * of_exposed
+        effective = reduction.effective_faults(faults)
         terms = ErrorTerms(
-            faults=faults.effective,
+            faults=effective,
             single=single,
-            linear=float((faults.effective[self._live_is_exposed] * of_exposed).sum()),
+            linear=float((effective[self._live_is_exposed] * of_exposed).sum()),
             first_order=math.fsum(contributions.ravel().tolist()),
         )
         # Elements that are outvoted alone do matter together, so every live element is a site here.
@@ -212,7 +183,7 @@ class _CompiledNetlist:
         is_site = [net in circuit.node_of for net in self._netlist.elements]
         rows = self.reduction.element_rows[np.array(is_site, np.bool_)]
         sites = circuit.nodes_of(self.reduction.nets_at(rows))
-        return AlarmProblem(self._problem(circuit, sites), fault_table(self._faults)[rows], method)
+        return AlarmProblem(self._problem(circuit, sites), self.stated_faults()[rows], method)
 
     def element_figures(self, activities: Activities) -> Figures:
         """The figures of all the netlist's elements. Those that are not exposed have an activity of exactly 0."""
@@ -220,11 +191,11 @@ class _CompiledNetlist:
 
         def by_element(by_site: Floats) -> Floats:
             array = np.zeros((len(reduction.is_exposed), 2))
-            array[reduction.is_exposed] = by_site[: len(self.stated.of_exposed)]
+            array[reduction.is_exposed] = by_site[: len(reduction.exposed_rows)]
             return array
 
         return Figures(
-            faults=fault_table(self._faults)[reduction.element_rows],
+            faults=self.stated_faults().take(reduction.element_rows, axis=0),
             value=by_element(activities.value),
             low=by_element(activities.low),
             high=by_element(activities.high),
@@ -235,12 +206,12 @@ class _CompiledNetlist:
 
         Each output's cone is analysed by itself, which also gives it a variable order of its own.
         """
-        if self.voters is None:
+        if self.real_voters is None:
             compiler = CircuitCompiler(self.reduction.logic)
             sites = set(self.reduction.exposed)
         else:
-            compiler = CircuitCompiler(self.voters.real.logic)
-            sites = set(self.voters.real.site_nets())
+            compiler = CircuitCompiler(self.real_voters.logic)
+            sites = set(self.real_voters.site_nets())
         tables: dict[str, dict[str, Activity]] = {}
         for name, output in self.reduction.cycle.observed.items():
             cone = compiler.compile([output])

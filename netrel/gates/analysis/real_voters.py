@@ -230,9 +230,10 @@ class RealVoters:
         )
         order = np.argsort(places, kind="stable")
 
-        faults = np.concatenate([fault_table(self._faults)[plain], voters.whole_faults[whole], voters.faults[gates]])
+        of_plain = fault_table(self._faults).take(plain, axis=0)
+        faults = np.concatenate([of_plain, voters.whole_faults[whole], voters.faults[gates]])
         numbers = np.concatenate([np.full(len(plain), ABSENT), voters.last_gates[whole], gates], dtype=np.int32)
-        return _Parts(faults[order], np.concatenate([plain, voter_rows])[order], numbers[order])
+        return _Parts(faults.take(order, axis=0), np.concatenate([plain, voter_rows])[order], numbers[order])
 
     def _first_order_parts(self) -> _Parts:
         """The exposed elements that are no voters, and all the voters' gates."""

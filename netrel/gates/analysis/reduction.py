@@ -140,10 +140,11 @@ class Reduction:
         `of_gates` has the fault probabilities for each row of the netlist's arrays.
         """
         voters, copies = self.folds
-        effective = of_gates.copy()
+        live = self.live_rows
+        effective: Floats = of_gates.take(live, axis=0)  # several times quicker than indexing
         first, second, third = of_gates[copies.T]
-        effective[voters] = voted_faults(first, second, third, of_gates[voters])
-        return effective[self.live_rows]
+        effective[np.searchsorted(live, voters)] = voted_faults(first, second, third, of_gates[voters])
+        return effective
 
 
 def _is_among(nets: Collection[str], wanted: Iterable[str]) -> Flags:
