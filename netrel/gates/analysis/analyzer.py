@@ -23,7 +23,7 @@ from netrel.gates.analysis.memories import memory_notices
 from netrel.gates.analysis.notices import AlarmNotCredited, InputWarning
 from netrel.gates.analysis.rates import failure_rate
 from netrel.gates.analysis.real_voters import RealVoters
-from netrel.gates.analysis.reduction import Reduction, fault_table, machine_of, reduce_netlist
+from netrel.gates.analysis.reduction import fault_table, machine_of, reduce_netlist
 from netrel.gates.analysis.result import Activity, Analysis, Figures, VoterFigures
 from netrel.gates.clocking.notices import doubt_notices
 from netrel.model.engines import SAMPLE, Engine, Subject, engine_for
