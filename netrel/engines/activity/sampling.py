@@ -32,13 +32,14 @@ from netrel.model.workload import VectorList
 if TYPE_CHECKING:
     from netrel.engines.simulation.kernel_observer import KernelObserver
 
-# Unless the user fixed the size of the sample, it is cut down to a budget of nodes visited on one block. That is a
-# second or so, and up to a few seconds for a large circuit, on which the other passes take as long.
+# Unless the user fixed the size of the sample, it is cut down to a budget of nodes visited on one block. That is about
+# a second, and up to a few seconds for a large circuit, on which the other passes take as long.
 _PILOT_BLOCKS = 2  # these are run first, to measure the cost of a block
-_BUDGET_PER_NODE = 2000
-_LEAST_BUDGET = 6.7e7
+_BUDGET_PER_NODE = 1500
+_LEAST_BUDGET = 5e7
 _MOST_BUDGET = 1.6e8
-_DECENT_BLOCKS = 8  # a smaller sample says so little that reaching this size is worth twice the budget
+_GOOD_BLOCKS = 24  # reaching this size is worth the largest budget
+_DECENT_BLOCKS = 8  # a smaller sample says so little that reaching this size is worth twice that
 
 # Plain Python is considered only up to this many nodes. It holds many blocks at once, which makes each of them cheap.
 _MOST_PLAIN_NODES = 1500
@@ -120,9 +121,10 @@ def _sample(task: RandomPatterns, sampling: Sampling) -> Detections:
 def _affordable_blocks(visits_per_block: float, nodes: int) -> int:
     """The number of blocks that the budget allows. It is even, so that two threads share them equally."""
     budget = min(max(_BUDGET_PER_NODE * nodes, _LEAST_BUDGET), _MOST_BUDGET)
-    within_budget = budget / max(visits_per_block, 1)  # a design without outputs leaves nothing to visit
-    stretched = min(2 * within_budget, _DECENT_BLOCKS)
-    blocks = int(max(within_budget, stretched))
+    cost = max(visits_per_block, 1)  # a design without outputs leaves nothing to visit
+    good = min(_MOST_BUDGET / cost, _GOOD_BLOCKS)
+    decent = min(2 * _MOST_BUDGET / cost, _DECENT_BLOCKS)
+    blocks = int(max(budget / cost, good, decent))
     return blocks - blocks % 2
 
 

@@ -25,6 +25,7 @@ from netrel.engines.wiring.arrays import (
     starts_of,
 )
 from netrel.engines.wiring.rows import NetRows
+from netrel.model.logic.factoring import factored
 from netrel.model.logic.gate import STORING, Gate, function_of
 from netrel.model.logic.gate_type import Function, GateType
 from netrel.model.netlists.arrays import GateArrays
@@ -258,7 +259,9 @@ class GateGraph:
         shapes = np.fromiter(map(_PRIMITIVE_SHAPES.get, types, repeat(ABSENT)), np.int32, len(gates))
         known = self._function_shapes
         for position in np.flatnonzero(shapes == ABSENT).tolist():
-            shapes[position] = known.setdefault(function_of(gates[position]), len(_ONE_NODE_SHAPES) + len(known))
+            gate = gates[position]
+            function = factored(function_of(gate), len(gate.inputs))
+            shapes[position] = known.setdefault(function, len(_ONE_NODE_SHAPES) + len(known))
         return shapes
 
     def _shape_table(self) -> loops.Shapes:

@@ -123,6 +123,15 @@ def truth_table(function: Function, pins: int) -> int:
     return evaluate_bits(function, *columns(pins))
 
 
+def cofactors(table: int, pin: int, pins: int) -> tuple[int, int]:
+    """The tables with the pin held at 0 and at 1. They keep all their rows, and ignore that pin."""
+    rows_at_1 = columns(pins)[0][pin]
+    distance = 1 << pin
+    at_0 = table & ~rows_at_1
+    at_1 = table & rows_at_1
+    return at_0 | at_0 << distance, at_1 | at_1 >> distance
+
+
 def pins_read(function: Function, pins: int) -> set[int]:
     read: set[int] = set()
     for _, operands in function:

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from functools import lru_cache
 from itertools import combinations
 
-from netrel.model.logic.function import AND, OR, XOR, FunctionBuilder, Term, columns, from_truth_table
+from netrel.model.logic.function import AND, OR, XOR, FunctionBuilder, Term, cofactors, columns, from_truth_table
 from netrel.model.logic.gate_type import Function
 
 _SMALL = 3  # a sum of products with at most this many steps is kept as it is
@@ -33,7 +33,7 @@ def _with_xor_taken_out(builder: FunctionBuilder, table: int, names: Sequence[st
     """The function, if a pin only inverts its value, or if two pins matter only through their XOR."""
     pins = len(names)
     _, all_rows = columns(pins)
-    halves = {pin: _cofactors(table, pin, pins) for pin in range(pins)}
+    halves = {pin: cofactors(table, pin, pins) for pin in range(pins)}
     read = [pin for pin, (at_0, at_1) in halves.items() if at_0 != at_1]
     for pin in read:
         at_0, at_1 = halves[pin]
@@ -41,7 +41,7 @@ def _with_xor_taken_out(builder: FunctionBuilder, table: int, names: Sequence[st
             return builder.add(XOR, names[pin], builder.apply(with_parities(at_0, pins), names))
     for first, second in combinations(read, 2):
         at_0, at_1 = halves[first]
-        if _cofactors(at_0, second, pins) == _cofactors(at_1, second, pins)[::-1]:
+        if cofactors(at_0, second, pins) == cofactors(at_1, second, pins)[::-1]:
             operands: list[Term] = list(names)
             operands[second] = builder.add(XOR, names[first], names[second])
             return builder.apply(with_parities(at_0, pins), operands)
@@ -56,22 +56,13 @@ def _split_on_a_pin(builder: FunctionBuilder, table: int, names: Sequence[str]) 
     pins = len(names)
     changed_rows = {}
     for pin in range(pins):
-        at_0, at_1 = _cofactors(table, pin, pins)
+        at_0, at_1 = cofactors(table, pin, pins)
         if at_0 != at_1:
             changed_rows[pin] = (at_0 ^ at_1).bit_count()
     select = min(changed_rows, key=changed_rows.__getitem__)
     products = []
-    for level, half in enumerate(_cofactors(table, select, pins)):
+    for level, half in enumerate(cofactors(table, select, pins)):
         if half:
             value = builder.apply(with_parities(half, pins), names)
             products.append(builder.add(AND, builder.literal(names[select], level), value))
     return builder.add(OR, *products)
-
-
-def _cofactors(table: int, pin: int, pins: int) -> tuple[int, int]:
-    """The tables with the pin held at 0 and at 1. They keep all their rows, and ignore that pin."""
-    rows_at_1 = columns(pins)[0][pin]
-    distance = 1 << pin
-    at_0 = table & ~rows_at_1
-    at_1 = table & rows_at_1
-    return at_0 | at_0 << distance, at_1 | at_1 >> distance
