@@ -12,7 +12,7 @@ from collections.abc import Hashable
 from netrel.engines.activity.problem import Activities, ActivityProblem, Sampling
 from netrel.engines.bdd.attempt import GaveUp, attempt
 from netrel.engines.enumeration.rounds import rounds_for_all
-from netrel.engines.enumeration.work import MOST_INPUTS, estimated_work, least_work
+from netrel.engines.enumeration.work import estimated_work, least_work, most_inputs_within
 from netrel.model.engines import ENGINES, ENUMERATE, PYEDA, SAMPLE, Engine
 from netrel.model.errors import BudgetError, InputError
 from netrel.model.notices import Notice
@@ -75,7 +75,7 @@ def _choose_and_run(problem: ActivityProblem, policy: Engine, sampling: Sampling
     size = len(problem.circuit)
     if size <= PYEDA_TRIAL_NODES and PYEDA.is_available():
         is_wide = len(problem.circuit.inputs) > PYEDA_WIDE_INPUTS
-        activities = _trial(problem, PYEDA_WIDE_WORK if is_wide else PYEDA_TRIAL_WORK, PYEDA)
+        activities = _trial(problem, PYEDA_WIDE_WORK if is_wide else PYEDA_TRIAL_WORK, sampling, PYEDA)
         if activities is not None:
             return activities
 
@@ -86,10 +86,10 @@ def _choose_and_run(problem: ActivityProblem, policy: Engine, sampling: Sampling
         return listed_activities(problem, vectors, sampling)
 
     if not policy.may_sample:
-        return _with_few_inputs(problem, FULL_WORK, sampling) or _run_bdds(problem, None)
+        return _with_few_inputs(problem, FULL_WORK, sampling) or _run_bdds(problem, None, sampling)
     if size > AUTO_NODES:
         return _run(problem, SAMPLE, sampling)
-    activities = _with_few_inputs(problem, AUTO_WORK, sampling) or _trial(problem, AUTO_WORK)
+    activities = _with_few_inputs(problem, AUTO_WORK, sampling) or _trial(problem, AUTO_WORK, sampling)
     if activities is not None:
         return activities
 
@@ -103,11 +103,11 @@ def _with_few_inputs(problem: ActivityProblem, budget: float, sampling: Sampling
 
     Only an enumeration's cost can be known beforehand, so BDDs are tried with a share of that.
     """
-    rounds = rounds_for_all(problem, MOST_INPUTS)
+    rounds = rounds_for_all(problem, most_inputs_within(budget))
     if rounds is None or least_work(rounds) > budget:
         return None
     quick_work = min(QUICK_WORK, budget)
-    activities = _trial(problem, quick_work)
+    activities = _trial(problem, quick_work, sampling)
     if activities is not None:
         return activities
 
@@ -115,7 +115,7 @@ def _with_few_inputs(problem: ActivityProblem, budget: float, sampling: Sampling
     if work > budget:
         return None
     if BDD_SHARE * work > RETRY_GROWTH * quick_work:
-        activities = _trial(problem, BDD_SHARE * work)
+        activities = _trial(problem, BDD_SHARE * work, sampling)
         if activities is not None:
             return activities
 
@@ -128,7 +128,7 @@ def _run(problem: ActivityProblem, engine: Engine, sampling: Sampling) -> Activi
     """Run one engine with its full budget. Raises a BudgetError if that is not enough."""
     activities: Activities
     if engine.bdd_manager is not None:
-        activities = _run_bdds(problem, engine)
+        activities = _run_bdds(problem, engine, sampling)
     elif engine is ENUMERATE:
         activities = engine.implementation()(problem, sampling, FULL_WORK)
     else:
@@ -136,16 +136,18 @@ def _run(problem: ActivityProblem, engine: Engine, sampling: Sampling) -> Activi
     return activities
 
 
-def _run_bdds(problem: ActivityProblem, engine: Engine | None) -> Activities:
-    """Run this BDD package, or the compiled one that suits the problem, with its full budget."""
+def _run_bdds(problem: ActivityProblem, engine: Engine | None, sampling: Sampling) -> Activities:
+    """Run this BDD package, or else OxiDD, with its full budget."""
     share = engine.budget_share if engine else 1.0
-    outcome = attempt(problem, engine, FULL_WORK * share, FULL_MEMORY)
+    outcome = attempt(problem, engine, FULL_WORK * share, FULL_MEMORY, jobs=sampling.jobs)
     if isinstance(outcome, GaveUp):
         raise BudgetError(ENGINES[outcome.engine].no_answer(outcome.reason))
     return Activities.exactly(outcome.engine, outcome.values, problem)
 
 
-def _trial(problem: ActivityProblem, work: float, engine: Engine | None = None) -> Activities | None:
+def _trial(
+    problem: ActivityProblem, work: float, sampling: Sampling, engine: Engine | None = None
+) -> Activities | None:
     """Run a BDD package with a small budget. Returns None if that is not enough."""
     vectors = problem.workload.vectors
     vectors_shape = vectors.bits.shape if vectors else None
@@ -154,7 +156,7 @@ def _trial(problem: ActivityProblem, work: float, engine: Engine | None = None) 
     if key in _failed_trials:
         return None
     most_per_site = max(AUTO_SITE_WORK, AUTO_SITE_SHARES * work / max(len(problem.sites), 1))
-    outcome = attempt(problem, engine, work, AUTO_MEMORY, AUTO_PAIRS, most_per_site)
+    outcome = attempt(problem, engine, work, AUTO_MEMORY, AUTO_PAIRS, most_per_site, sampling.jobs)
     if isinstance(outcome, GaveUp):
         _failed_trials.append(key)
         return None

@@ -24,7 +24,7 @@ from netrel.model.engines import ENUMERATE, OXIDD
 from netrel.model.errors import BudgetError
 
 # Tries BDDs on a problem within a budget of work, and returns None if that is not enough.
-Trial = Callable[[ActivityProblem, float], Activities | None]
+Trial = Callable[[ActivityProblem, float, Sampling], Activities | None]
 
 # What counts as easy. The second of each pair is tried if the first turns out to be too generous.
 _FEW_INPUTS = (20, 14)
@@ -40,7 +40,7 @@ _BDD_WORK_PER_SITE = 3e4  # so that little is spent where little can be gained
 def with_easy_sites_exact(problem: ActivityProblem, sampling: Sampling, trial: Trial) -> Activities:
     """Exact activities where they are cheap, and sampled ones for the other sites."""
     values = _enumerated(problem, sampling)
-    engine = _add_from_bdds(problem, values, trial) or ENUMERATE.name
+    engine = _add_from_bdds(problem, values, sampling, trial) or ENUMERATE.name
     is_exact = ~np.isnan(values)
     if is_exact.all():
         return Activities.exactly(engine, values, problem)
@@ -71,7 +71,7 @@ def _enumerated(problem: ActivityProblem, sampling: Sampling) -> Floats:
     return np.full((len(problem.sites), 2), np.nan)
 
 
-def _add_from_bdds(problem: ActivityProblem, values: Floats, trial: Trial) -> str | None:
+def _add_from_bdds(problem: ActivityProblem, values: Floats, sampling: Sampling, trial: Trial) -> str | None:
     """Fill in the missing `values` that small BDDs can give. Returns the name of the engine, if it found any."""
     sizes = _largest_deciding_bdds(problem.circuit)[problem.sites]
     is_missing = np.isnan(values[:, 0])
@@ -81,7 +81,7 @@ def _add_from_bdds(problem: ActivityProblem, values: Floats, trial: Trial) -> st
         if not 0 < len(positions) < tried:
             continue
         tried = len(positions)
-        found = trial(part_of(problem, positions, {}).problem, min(_BDD_WORK, _BDD_WORK_PER_SITE * tried))
+        found = trial(part_of(problem, positions, {}).problem, min(_BDD_WORK, _BDD_WORK_PER_SITE * tried), sampling)
         if found is not None:
             values[positions] = found.value
             return found.engine
@@ -103,14 +103,20 @@ def _largest_deciding_bdds(circuit: Circuit) -> Floats:
 
 
 def _bdd_sizes(circuit: Circuit) -> list[float]:
-    """The size of each node's BDD, in the circuit's own order of inputs. Behind a large one it is infinite."""
+    """The size of each node's BDD, in the circuit's own order of inputs.
+
+    It is infinite behind a large one, and at a node that feeds only outputs which a large one feeds too.
+    """
+    outputs_fed = _outputs_fed(circuit)
+    hard_outputs = 0
     sizes = [math.inf] * len(circuit)
     variable_of = {node: index for index, node in enumerate(circuit.inputs.values())}
     small: dict[int, Any] = {}
     try:
         manager = new_manager(OXIDD, len(variable_of), WorkMeter(_SIZING_WORK), _SIZING_MEMORY)
         for node, fanins in enumerate(circuit.fanins):
-            if not all(fanin in small for fanin in fanins):
+            is_moot = outputs_fed[node] and not outputs_fed[node] & ~hard_outputs
+            if is_moot or not all(fanin in small for fanin in fanins):
                 continue
             if circuit.ops[node] == INPUT:
                 function = manager.variable(variable_of[node])
@@ -120,6 +126,19 @@ def _bdd_sizes(circuit: Circuit) -> list[float]:
             sizes[node] = manager.size([function])
             if sizes[node] <= max(_SMALL_BDDS):
                 small[node] = function
+            else:
+                hard_outputs |= outputs_fed[node]
     except BudgetError:
         pass  # the nodes that were not reached count as hard
     return sizes
+
+
+def _outputs_fed(circuit: Circuit) -> list[int]:
+    """For each node, a bit for each observed node whose cone holds it."""
+    fed = [0] * len(circuit)
+    for index, node in enumerate(circuit.observed):
+        fed[node] |= 1 << index
+    for node in reversed(range(len(circuit))):
+        for fanin in circuit.fanins[node]:
+            fed[fanin] |= fed[node]
+    return fed

@@ -6,282 +6,201 @@ difference", 1968). Stuck-at-0 shows where the node is observable and 1, and stu
 Each set is built as a BDD (Bryant, "Graph-based algorithms for Boolean function manipulation", 1986), and its
 probability is a sum over the BDD's nodes.
 
-Nodes are taken from the outputs backwards. The inversion of a node is pushed forward only as far as its dominator,
-the first node that all its paths pass. From there on, the dominator's own observability says whether it shows.
-A gate that drives a single pin needs no such push, and one of its two faults is usually equivalent to its reader's.
+Nodes are taken from the outputs backwards. The inversion of a node is pushed forward only until it is alone: at a node
+whose paths no other part of the inversion can meet, that node's own observability says whether it shows. At the latest
+this happens at the dominator, the first node that all paths pass. A gate that drives a single pin needs no such push,
+and one of its two faults is usually equivalent to its reader's.
 
-Invariants: the variable order is frozen before the first observability is built. The observability of a node is kept
-for exactly as long as a node that it dominates is still to come, which bounds the memory.
+Invariants: the manager's variable order never changes. The observability of a node is kept while a node that it
+dominates is still to come. Beyond that only a few small ones are, which bounds the memory.
 """
 
 import heapq
 from collections import deque
-from collections.abc import Hashable, Iterable
-from functools import reduce
-from typing import Any, Generic
-
-import numpy as np
+from collections.abc import Mapping
+from typing import Generic
 
 from netrel.engines.activity.problem import ActivityProblem
 from netrel.engines.bdd.manager import Function, Manager
-from netrel.engines.circuit import AND, INPUT, OR, XOR, Circuit, Floats, evaluate
-from netrel.model.progress import stage
+from netrel.engines.bdd.routes import Routes
+from netrel.engines.bdd.weighing import Weigher
+from netrel.engines.circuit import AND, OR, XOR, Floats, evaluate
 
-# The probability that a variable is 1: one number, or one for each listed vector.
-Chance = float | Floats
+# The observabilities of stems that are kept in case a later inversion arrives there alone, in nodes: each, and in all.
+_LARGEST_SPARE = 2000
+_SPARE_NODES = 100_000
 
-_FEW_FUNCTIONS = 24  # sorting so few for their union would cost more than their order can save
-_WORK_PER_WEIGHED_NODE = 25  # a step in Python, against one in C
-_VECTORS_PER_UNIT_OF_WORK = 16  # what NumPy multiplies and adds in the time of one step in C
-_RECENT_FUNCTIONS = 8  # neighbouring faults are often equivalent, so the latest probabilities are kept
-_SAFE_TO_SUBTRACT = 0.99  # taking less than this share from a probability costs at most two of its digits
+_FEW_FUNCTIONS = 2  # the order of so few makes no difference to their union
+_MANY_FUNCTIONS = 8  # with so many to go, it pays to see whether a union is running away
 
 
-def bdd_activities(problem: ActivityProblem, manager: Manager[Function], good: list[Function]) -> Floats:
-    """An array [site, stuck value] of activities. Raises a BudgetError if the manager's budget runs out.
+class ActivityFinder(Generic[Function]):
+    """Finds activities in one manager, and writes them into `activities`, an array [site, stuck value].
 
     `good` has the fault-free function of each node.
+
+    Attributes:
+        manager: Holds all its functions.
+        latest_union: The functions whose OR was last begun, which is where BDDs mostly explode.
     """
-    circuit = problem.circuit
-    weigher = _Weigher(problem, manager)
-    site_of = {int(node): site for site, node in enumerate(problem.sites)}
-    activities = np.zeros((len(site_of), 2))
 
-    observed = set(circuit.observed)
-    dominators = _dominators(circuit, observed)
-    last_dominated: dict[int, int] = {}  # for each dominator, the last node of the backward pass that needs it
-    for node, dominator in enumerate(dominators):
-        last_dominated.setdefault(dominator, node)
+    def __init__(
+        self,
+        problem: ActivityProblem,
+        routes: Routes,
+        manager: Manager[Function],
+        good: Mapping[int, Function] | list[Function],
+        activities: Floats,
+    ) -> None:
+        self._routes = routes
+        self.manager = manager
+        self._good = good
+        self._activities = activities
+        self._weigher = Weigher(problem, manager)
+        self._site_of = {node: site for site, node in enumerate(problem.sites.tolist())}
+        self._known: dict[int, Function] = {}  # observabilities
+        self._spares: deque[tuple[int, int]] = deque()  # the stems that are known beyond need, and their sizes
+        self._spare_nodes = 0
+        self.latest_union: list[Function] = []
 
-    wanted = _with_dominators(site_of, dominators)
-    known: dict[int, Function] = {}
-    with stage("Exact activities", len(wanted)) as advance:
-        for node in sorted(wanted, reverse=True):
-            manager.meter.start_step()
-            reader = None if node in observed else _only_reader(circuit, node)
-            if reader is None:
-                observable = _observability(circuit, manager, node, good, known, observed)
+    def solve(self, tree: list[int]) -> None:
+        """Find the activities in one of `Routes.trees`. Raises a BudgetError if the manager's budget runs out."""
+        dominators = self._routes.dominators
+        last_dominated = {dominators[node]: node for node in tree[1:]}
+        for node in tree:
+            self.manager.meter.start_step()
+            self._known[node] = self._solve_node(node)
+            if node not in last_dominated:
+                self._release(node)
+            if last_dominated.get(dominators[node]) == node:
+                self._release(dominators[node])
+
+    def _release(self, node: int) -> None:
+        """Forget an observability that is no longer needed, or keep it for a while if it is a stem's and small."""
+        if len(self._routes.short_readers[node]) < 2:
+            del self._known[node]
+            return
+        size = self.manager.size([self._known[node]])
+        if size > _LARGEST_SPARE:
+            del self._known[node]
+            return
+        self._spares.append((node, size))
+        self._spare_nodes += size
+        while self._spare_nodes > _SPARE_NODES:
+            oldest, its_size = self._spares.popleft()
+            del self._known[oldest]
+            self._spare_nodes -= its_size
+
+    def _solve_node(self, node: int) -> Function:
+        """Return the node's observability, and write its activities if it is a site."""
+        manager = self.manager
+        reader = self._routes.only_reader(node)
+        if reader is None:
+            observable = self._observability(node)
+        else:
+            observable = manager.conjoin(self._sensitised(node, reader), self._known[reader])
+
+        if node in self._site_of and observable != manager.zero:
+            if reader is not None and reader in self._site_of:
+                pair = self._beside_reader(reader, observable, self._good[node])
             else:
-                observable = manager.conjoin(_sensitised(circuit, manager, node, reader, good), known[reader])
+                pair = self._weigher.activities(observable, self._good[node])
+            self._activities[self._site_of[node]] = pair
+        return observable
 
-            if node in site_of and observable != manager.zero:
-                if reader in site_of:
-                    of_reader = activities[site_of[reader]]
-                    pair = _beside_reader(circuit, weigher, reader, of_reader, observable, good[node])
-                else:
-                    pair = weigher.activities(observable, good[node])
-                activities[site_of[node]] = pair
+    def _sensitised(self, node: int, reader: int) -> Function:
+        """The inputs for which inverting a node inverts its reader: those on which no other pin decides the reader."""
+        circuit = self._routes.circuit
+        op = circuit.ops[reader]
+        others = [self._good[pin] for pin in circuit.fanins[reader] if pin != node]
+        if op == XOR or not others:
+            return self.manager.one
+        return evaluate(self.manager, op, op == OR, others)
 
-            if node in last_dominated:
-                known[node] = observable
-            if last_dominated[dominators[node]] == node:
-                known.pop(dominators[node], None)
-            advance(1)
-    return activities
+    def _beside_reader(self, reader: int, observable: Function, value: Function) -> tuple[float, float]:
+        """The activities of a node that drives only `reader`. A fault equal to one of the reader's is copied."""
+        circuit = self._routes.circuit
+        of_reader = self._activities[self._site_of[reader]]
+        before_inversion = of_reader[::-1] if circuit.inverted[reader] else of_reader
+        stuck_at_0, stuck_at_1 = map(float, before_inversion)
+        op = circuit.ops[reader]
+        if len(circuit.fanins[reader]) == 1:
+            return stuck_at_0, stuck_at_1
+        if op == AND:
+            return stuck_at_0, self._weigher.other_activity(observable, value, 1, stuck_at_0)
+        if op == OR:
+            return self._weigher.other_activity(observable, value, 0, stuck_at_1), stuck_at_1
+        return self._weigher.activities(observable, value)
 
+    def _observability(self, origin: int) -> Function:
+        """The inputs for which inverting `origin` changes an observed node."""
+        routes = self._routes
+        manager = self.manager
+        good = self._good
+        if origin in routes.observed:
+            return manager.one
+        if origin in routes.bypassed:
+            circuit, readers = routes.circuit, routes.circuit.fanouts
+        else:
+            circuit, readers = routes.short, routes.short_readers
 
-def _only_reader(circuit: Circuit, node: int) -> int | None:
-    """The reader of a gate that drives a single pin. It is None for a stem, and for an input."""
-    readers = circuit.fanouts[node]
-    if circuit.ops[node] == INPUT or len(readers) != 1 or circuit.fanins[readers[0]].count(node) != 1:
-        return None
-    return readers[0]
-
-
-def _sensitised(circuit: Circuit, manager: Manager[Function], node: int, reader: int, good: list[Function]) -> Function:
-    """The inputs for which inverting a node inverts its reader: those on which no other pin decides the reader."""
-    op = circuit.ops[reader]
-    others = [good[pin] for pin in circuit.fanins[reader] if pin != node]
-    if op == XOR or not others:
-        return manager.one
-    return evaluate(manager, op, op == OR, others)
-
-
-def _beside_reader(
-    circuit: Circuit,
-    weigher: "_Weigher[Function]",
-    reader: int,
-    of_reader: Floats,
-    observable: Function,
-    value: Function,
-) -> tuple[float, float]:
-    """The activities of a node that drives only `reader`, using those of its faults that equal one of the reader's."""
-    before_inversion = of_reader[::-1] if circuit.inverted[reader] else of_reader
-    stuck_at_0, stuck_at_1 = map(float, before_inversion)
-    op = circuit.ops[reader]
-    if len(circuit.fanins[reader]) == 1:
-        return stuck_at_0, stuck_at_1
-    if op == AND:
-        return stuck_at_0, weigher.other_activity(observable, value, 1, stuck_at_0)
-    if op == OR:
-        return weigher.other_activity(observable, value, 0, stuck_at_1), stuck_at_1
-    return weigher.activities(observable, value)
-
-
-def _dominators(circuit: Circuit, observed: set[int]) -> list[int]:
-    """For each gate, the first node that all its paths to an output pass, or the number of nodes if none does.
-
-    A node's dominator is where the chains of dominators of its readers meet. Two chains are followed by always
-    advancing the one that lags (Cooper, Harvey and Kennedy, "A simple, fast dominance algorithm", 2001).
-    """
-    end = len(circuit)
-    dominators = [end] * end
-    for node in reversed(range(end)):
-        readers = circuit.fanouts[node]
-        if node in observed or circuit.ops[node] == INPUT or not readers:
-            continue
-        meeting = readers[0]
-        for other in readers[1:]:
-            while meeting != other:
-                if meeting < other:
-                    meeting = dominators[meeting]
-                else:
-                    other = dominators[other]
-        dominators[node] = meeting
-    return dominators
-
-
-def _with_dominators(nodes: Iterable[int], dominators: list[int]) -> set[int]:
-    """These nodes, their dominators, the dominators of those, and so on."""
-    closure = set(nodes)
-    for node, dominator in enumerate(dominators):
-        if node in closure and dominator < len(dominators):
-            closure.add(dominator)
-    return closure
-
-
-def _observability(
-    circuit: Circuit,
-    manager: Manager[Function],
-    origin: int,
-    good: list[Function],
-    known: dict[int, Function],
-    observed: set[int],
-) -> Function:
-    """The inputs for which inverting `origin` changes an observed node.
-
-    The inversion is pushed forward until it dies out, or narrows to one node whose own observability is `known`.
-    `good` has the fault-free function of each node.
-    """
-    if origin in observed:
-        return manager.one
-    changed = {origin: manager.negate(good[origin])}
-    pending = list(circuit.fanouts[origin])  # a heap, so that each node comes after all its changed fanins
-    queued = set(pending)
-    ways_to_show: list[Function] = []
-    while pending:
-        node = heapq.heappop(pending)
-        # The last operands are combined first. If they are unchanged, the package has usually cached their result.
-        pins = circuit.fanins[node]
-        operands = [changed[pin] for pin in pins if pin in changed]
-        operands += [good[pin] for pin in pins if pin not in changed]
-        value = evaluate(manager, circuit.ops[node], circuit.inverted[node], operands)
-        if value == good[node]:
-            continue
-        if not pending and node in known:
-            ways_to_show.append(manager.conjoin(manager.differ(value, good[node]), known[node]))
-            break
-        if node in observed:
-            ways_to_show.append(manager.differ(value, good[node]))
+        changed = {origin: manager.negate(good[origin])}
+        pending = list(readers[origin])  # a heap, so that each node comes after all its changed fanins
+        queued = set(pending)
+        ways_to_show: list[Function] = []
+        while pending:
+            node = heapq.heappop(pending)
+            # The last operands are combined first. If they are unchanged, the package has usually cached their result.
+            pins = circuit.fanins[node]
+            operands = [changed[pin] for pin in pins if pin in changed]
+            operands += [good[pin] for pin in pins if pin not in changed]
+            value = evaluate(manager, circuit.ops[node], circuit.inverted[node], operands)
+            if value == good[node]:
+                continue
+            if node in routes.observed:  # wherever it differs, the inversion has shown, so it need go no further
+                ways_to_show.append(manager.differ(value, good[node]))
+            elif node in self._known and self._is_alone(node, pending):
+                ways_to_show.append(manager.conjoin(manager.differ(value, good[node]), self._known[node]))
+            else:
+                changed[node] = value
+                for reader in readers[node]:
+                    if reader not in queued:
+                        queued.add(reader)
+                        heapq.heappush(pending, reader)
+                continue
             if ways_to_show[-1] == manager.one:
                 return manager.one
-            continue  # wherever it differs, the inversion has shown already
-        changed[node] = value
-        for reader in circuit.fanouts[node]:
-            if reader not in queued:
-                queued.add(reader)
-                heapq.heappush(pending, reader)
-    return _union(manager, ways_to_show)
+        self.latest_union = ways_to_show
+        return _union(manager, ways_to_show)
+
+    def _is_alone(self, node: int, pending: list[int]) -> bool:
+        """Whether no path from a pending node meets one from this node."""
+        reached = self._routes.outputs_reached
+        own = reached[node]
+        return not any(own & reached[other] for other in pending)
 
 
 def _union(manager: Manager[Function], functions: list[Function]) -> Function:
     """The OR of the functions.
 
-    The likeliest go first. They absorb the rare ones, whose union alone can be far larger than the whole.
+    Those that cover most for their size go first. They absorb the others, whose union alone can be far larger than the
+    whole.
     """
     if not functions:
         return manager.zero
     by_identity = {manager.identity(function): function for function in functions}
     distinct = list(by_identity.values())
 
-    def likelihood(function: Function) -> float:
+    def cover_per_node(function: Function) -> float:
         share = manager.share_of_ones(function)
-        return 0.0 if share is None else share
+        return 0.0 if share is None else share / manager.size([function])
 
     if len(distinct) > _FEW_FUNCTIONS:
-        distinct.sort(key=likelihood, reverse=True)
-    return reduce(manager.disjoin, distinct)
-
-
-class _Weigher(Generic[Function]):
-    """Finds the probabilities of functions under a problem's workload."""
-
-    def __init__(self, problem: ActivityProblem, manager: Manager[Function]) -> None:
-        self._manager = manager
-        self._vectors = problem.workload.vectors
-        self._recent: deque[tuple[Function, float]] = deque(maxlen=_RECENT_FUNCTIONS)
-
-        inputs = problem.circuit.inputs
-        independent = problem.independent_inputs()
-        self._is_uniform = len(independent) == len(inputs) and all(chance == 0.5 for chance in independent.values())
-        chance_of: dict[int, Chance] = dict(independent)
-        if self._vectors:
-            for node, column in problem.listed_columns().items():
-                chance_of[node] = self._vectors.bits[:, column].astype(float)
-        self._chances = [chance_of[node] for node in inputs.values()]  # by variable
-        widest = max((np.size(chance) for chance in self._chances), default=0)
-        self._work_per_node = _WORK_PER_WEIGHED_NODE + widest / _VECTORS_PER_UNIT_OF_WORK
-
-    def activities(self, observable: Function, value: Function) -> tuple[float, float]:
-        """The activities of stuck-at-0 and stuck-at-1, for a node with this observability and fault-free value."""
-        stuck_at_0 = self._probability(self._manager.conjoin(observable, value))
-        return stuck_at_0, self.other_activity(observable, value, 1, stuck_at_0)
-
-    def other_activity(self, observable: Function, value: Function, stuck: int, opposite: float) -> float:
-        """The activity of the node's fault with this stuck value, given that of its opposite fault."""
-        either = self._probability(observable)
-        if opposite < _SAFE_TO_SUBTRACT * either:  # subtracting saves a BDD
-            return either - opposite
-        manager = self._manager
-        return self._probability(manager.conjoin(observable, manager.negate(value) if stuck else value))
-
-    def _probability(self, function: Function) -> float:
-        for recent, known in self._recent:
-            if recent == function:
-                probability = known
-                break
-        else:
-            probability = self._computed_probability(function)
-        self._recent.append((function, probability))
-        return probability
-
-    def _computed_probability(self, function: Function) -> float:
-        if self._is_uniform:
-            share = self._manager.share_of_ones(function)
-            if share is not None:
-                return share
-        chance = self._weigh_paths(function)
-        if self._vectors:
-            return float((chance * self._vectors.weights).sum())
-        return float(chance)
-
-    def _weigh_paths(self, function: Function) -> Any:
-        """The Chance that the function is 1. Nothing is subtracted from it, so tiny values keep their digits."""
-        manager = self._manager
-        identity = manager.identity
-        known: dict[Hashable, Any] = {identity(manager.zero): 0, identity(manager.one): 1}
-        stack = [function]  # a node stays here until both its branches are known
-        while stack:
-            if identity(stack[-1]) in known:
-                stack.pop()
-                continue
-            variable, low, high = manager.branches(stack[-1])
-            when_low = known.get(identity(low))
-            when_high = known.get(identity(high))
-            if when_low is None or when_high is None:
-                stack += (low, high)
-            else:
-                manager.meter.spend(self._work_per_node)
-                chance = self._chances[variable]
-                known[identity(stack.pop())] = (1 - chance) * when_low + chance * when_high
-        return known[identity(function)]
+        distinct.sort(key=cover_per_node, reverse=True)
+    union = distinct.pop(0)
+    for done, function in enumerate(distinct):
+        left = len(distinct) - done
+        if left >= _MANY_FUNCTIONS:  # a union seldom shrinks, and each further function has to visit it
+            manager.meter.foresee(left * manager.size([union]))
+        union = manager.disjoin(union, function)
+    return union

@@ -6,6 +6,7 @@ from typing import Any
 
 from dd import cudd
 
+from netrel.engines.bdd.manager import OutOfRoom
 from netrel.engines.runtime.work import WorkMeter
 from netrel.model.errors import BudgetError
 
@@ -64,7 +65,7 @@ class CuddManager:
         try:
             result = operation(left, right)
         except (ValueError, RuntimeError):  # how dd reports that CUDD reached max_memory
-            raise BudgetError("the BDDs outgrew their memory budget") from None
+            raise OutOfRoom from None
         self._charge(result)
         return result
 

@@ -6,8 +6,16 @@ from typing import Any, Protocol, TypeVar
 from netrel.engines.circuit import Algebra
 from netrel.engines.runtime.work import WorkMeter
 from netrel.model.engines import Engine
+from netrel.model.errors import BudgetError
 
 Function = TypeVar("Function")
+
+
+class OutOfRoom(BudgetError):
+    """The BDDs do not fit into a manager, though they may fit into a larger one."""
+
+    def __init__(self) -> None:
+        super().__init__("the BDDs outgrew their memory budget")
 
 
 class Manager(Algebra[Function], Protocol):

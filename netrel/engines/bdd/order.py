@@ -1,16 +1,17 @@
-"""The fault-free functions of a circuit, in a good variable order that then stays frozen.
+"""The fault-free functions of a circuit, and the search for a variable order that keeps them small.
 
-The order starts as the circuit's depth-first order of inputs, and is improved by sifting (Rudell, "Dynamic variable
-ordering for ordered binary decision diagrams", 1993). Sifting for only the functions that are still to be read is
-quick. Sifting for all of them is slow but sometimes far better, so it is tried where the quick order leaves large BDDs.
+The order is improved by sifting (Rudell, "Dynamic variable ordering for ordered binary decision diagrams", 1993).
+Sifting for only the functions that are still to be read is quick. Sifting for all of them is slow but sometimes far
+better, so `fault_free` tries it where the quick order leaves large BDDs.
 """
 
-import math
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from typing import Generic
 
+from netrel.engines.bdd.forecast import Forecast
 from netrel.engines.bdd.manager import Function, Manager
-from netrel.engines.circuit import INPUT, Circuit, evaluate
+from netrel.engines.bdd.routes import Routes
+from netrel.engines.circuit import INPUT, evaluate
 from netrel.model.errors import BudgetError
 from netrel.model.progress import stage
 
@@ -19,19 +20,15 @@ _HOPELESS_NODES = 250_000  # after sifting; each further sift would take minutes
 
 
 def fault_free(
-    circuit: Circuit, new_manager: Callable[[], Manager[Function]], most_pairs: float = math.inf
+    routes: Routes, new_manager: Callable[[], Manager[Function]]
 ) -> tuple[Manager[Function], list[Function]]:
-    """A manager, and in it the function of each node.
-
-    An operation may visit every pair of nodes of its operands, however small its result, and cannot be interrupted.
-    So the search for an order gives up before a gate whose operands have more than `most_pairs` such pairs.
-    """
+    """A manager in a good order, and in it the function of each node."""
     manager = new_manager()
-    builder = _Builder(circuit, manager)
+    builder = Builder(routes, manager)
     if not manager.reorders:
         return manager, builder.build_all()
 
-    largest_sifted = builder.find_quick_order(most_pairs)
+    largest_sifted = builder.find_quick_order()
     functions = builder.build_all()
     size = manager.size(functions)
     if size < _NODES_WORTH_A_SECOND_ORDER:
@@ -42,75 +39,95 @@ def fault_free(
     if largest_sifted > most_nodes // 2:  # even a part of the functions stayed large, after sifting for it alone
         return manager, functions
     rival = new_manager()
-    rival_functions = _Builder(circuit, rival).build_and_sift_all(most_nodes)
+    rival_functions = Builder(routes, rival).build_and_sift_all(most_nodes)
     if rival_functions is None:
         return manager, functions
     return rival, rival_functions
 
 
-def built_in(circuit: Circuit, manager: Manager[Function]) -> list[Function]:
-    """The function of each node, in the order that the manager has."""
-    return _Builder(circuit, manager).build_all()
-
-
-class _Builder(Generic[Function]):
+class Builder(Generic[Function]):
     """Builds the functions of a circuit's nodes in one manager."""
 
-    def __init__(self, circuit: Circuit, manager: Manager[Function]) -> None:
-        self._circuit = circuit
+    def __init__(self, routes: Routes, manager: Manager[Function]) -> None:
+        self._routes = routes
+        self._circuit = routes.short
         self._manager = manager
-        self._variable_of = {node: index for index, node in enumerate(circuit.inputs.values())}
+        self._variable_of = {node: index for index, node in enumerate(self._circuit.inputs.values())}
 
-    def find_quick_order(self, most_pairs: float) -> int:
-        """Build every function once and sift on the way, dropping each as soon as its last reader is built.
-
-        Returns the largest number of nodes that a sift left.
-        """
-        largest_sifted = 0
-        circuit = self._circuit
-        observed = set(circuit.observed)
+    def in_passing(self) -> Iterator[tuple[int, Mapping[int, Function]]]:
+        """Build each node but the bypassed, and yield it with the functions that are observed or still to be read."""
+        routes = self._routes
         alive: dict[int, Function] = {}
-        with stage("Ordering the BDD variables", len(circuit)) as advance:
-            for node, fanins in enumerate(circuit.fanins):
-                if most_pairs < math.inf and self._pairs([alive[fanin] for fanin in fanins]) > most_pairs:
-                    raise BudgetError("one gate's BDD could take longer than the budget allows")
-                alive[node] = self._build(node, alive)
-                for fanin in set(fanins):
-                    if circuit.fanouts[fanin][-1] == node and fanin not in observed:
-                        del alive[fanin]
-                sifted = self._manager.tidy(alive.values(), last=node == len(circuit) - 1)
+        for node, fanins in enumerate(self._circuit.fanins):
+            if node in routes.bypassed:
+                continue
+            alive[node] = self.build(node, alive)
+            for fanin in set(fanins):
+                if routes.short_readers[fanin][-1] == node and fanin not in routes.observed:
+                    del alive[fanin]
+            yield node, alive
+
+    def find_quick_order(self, forecast: Forecast | None = None) -> int:
+        """Build the functions in passing, and sift on the way. Returns the largest number of nodes that a sift left."""
+        largest_sifted = 0
+        sizes: dict[int, int] = {}  # for the forecast
+        count = len(self._circuit)
+        with stage("Ordering the BDD variables", count - len(self._routes.bypassed)) as advance:
+            for node, alive in self.in_passing():
+                sifted = self._manager.tidy(alive.values(), last=node == count - 1)
                 largest_sifted = max(largest_sifted, sifted)
                 if sifted > _HOPELESS_NODES:
                     raise BudgetError("no variable order was found that keeps the BDDs within their budget")
+                if forecast is not None:
+                    for changed in alive if sifted else [node]:
+                        sizes[changed] = self._manager.size([alive[changed]])
+                    if sifted:
+                        forecast.check_sifted(sizes)
+                    forecast.check_gate_after(node, sizes)
                 advance(1)
         return largest_sifted
-
-    def _pairs(self, operands: list[Function]) -> int:
-        """The product of the sizes of the two largest operands."""
-        sizes = sorted(self._manager.size([operand]) for operand in operands)
-        return math.prod(sizes[-2:])
 
     def build_all(self) -> list[Function]:
         """The function of each node, in the present order."""
         functions: list[Function] = []
-        with stage("Building BDDs", len(self._circuit)) as advance:
-            for node in range(len(self._circuit)):
-                functions.append(self._build(node, functions))
-                advance(1)
+        for node in range(len(self._circuit)):
+            functions.append(self.build(node, functions))
         return functions
 
     def build_and_sift_all(self, most_nodes: int) -> list[Function] | None:
         """The function of each node, sifting for all of them. Returns None once a sift leaves over `most_nodes`."""
         functions: list[Function] = []
         for node in range(len(self._circuit)):
-            functions.append(self._build(node, functions))
+            functions.append(self.build(node, functions))
             if self._manager.tidy(functions, last=node == len(self._circuit) - 1) > most_nodes:
                 return None
         return functions
 
-    def _build(self, node: int, built: Mapping[int, Function] | list[Function]) -> Function:
+    def build(self, node: int, built: Mapping[int, Function] | list[Function]) -> Function:
+        """The function of a node whose fanins are built."""
         circuit = self._circuit
         if circuit.ops[node] == INPUT:
             return self._manager.variable(self._variable_of[node])
         operands = [built[fanin] for fanin in circuit.fanins[node]]
         return evaluate(self._manager, circuit.ops[node], circuit.inverted[node], operands)
+
+
+class BuiltOnDemand(dict[int, Function]):
+    """The function of each node, which is built when it is first looked up."""
+
+    def __init__(self, routes: Routes, manager: Manager[Function]) -> None:
+        super().__init__()
+        self._fanins = routes.short.fanins
+        self._builder = Builder(routes, manager)
+
+    def __missing__(self, wanted: int) -> Function:
+        stack = [wanted]  # a node stays here until its fanins are built
+        while stack:
+            missing = [fanin for fanin in self._fanins[stack[-1]] if fanin not in self]
+            if missing:
+                stack += missing
+                continue
+            node = stack.pop()
+            if node not in self:
+                self[node] = self._builder.build(node, self)
+        return self[wanted]

@@ -9,6 +9,7 @@ from typing import Any
 from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 
+from netrel.engines.bdd.manager import OutOfRoom
 from netrel.engines.bdd.sifting import sift
 from netrel.engines.runtime.work import WorkMeter
 from netrel.model.errors import BudgetError
@@ -41,10 +42,12 @@ _SIFT_WORK_PER_NODE = 100
 
 _FIRST_SIFT = 2000  # BDDs with fewer nodes are cheap in any order
 _NODES_PER_VARIABLE = 20  # and so are BDDs that are no wider than this
+_GROWTH = 2  # the next sift waits until the BDDs have grown by this factor,
+_GROWTH_WHEN_STUCK = 5  # or by this one if the last sift has not shrunk them
+_FAIR_GAIN = 1.5  # by this one
+_FINAL_GROWTH = 1.3  # this much is worth one more sift at the end
 _GARBAGE_PER_COUNT = 6000  # counting needs a collection, which takes about as long as making so many nodes
 _ROOM_TO_SIFT = 16  # times the nodes in use; OxiDD aborts the process if it runs out of nodes while it reorders
-
-_OUT_OF_MEMORY = "the BDDs outgrew their memory budget"
 
 
 def _capacity_within(memory: int) -> int:
@@ -74,8 +77,14 @@ class OxiddManager:
     """A `Manager` on OxiDD, which charges each operation by the nodes that it makes and the size of its result.
 
     Neither depends on what OxiDD's cache happens to hold, so the charges are the same on every run.
-    If an `order` of the variables is given, from the top, the manager keeps it. `cache` is that cache's entries.
+    `order` has the variables from the top, and `cache` is the number of that cache's entries.
+
+    Attributes:
+        calls: The number of operations so far.
+        is_thorough: Whether `tidy` keeps sifting where that gains little, and sifts once more at the end.
     """
+
+    reorders = True
 
     def __init__(
         self, variables: int, meter: WorkMeter, memory: int, order: list[int] | None = None, cache: int | None = None
@@ -83,7 +92,6 @@ class OxiddManager:
         if variables > MAX_VARIABLES:
             raise BudgetError(f"BDDs are limited to {MAX_VARIABLES:,} inputs")
         self.meter = meter
-        self.reorders = order is None
         self._variables = variables
         capacity = _capacity_within(memory)
         if cache is None:
@@ -95,13 +103,15 @@ class OxiddManager:
         self.zero = self._store.false()
         self.one = self._store.true()
 
-        self._calls = 0
+        self.calls = 0
+        self.is_thorough = False
         self._nodes = 0  # in the store, whether in use or not
         self._most_nodes = int(capacity * _USABLE_SHARE)
         self._collections = self._store.gc_count()
         self._first_collection = max(_FIRST_COLLECTION, cache // 2)
         self._next_collection = min(self._first_collection, self._most_nodes // 2)
         self._first_sift = max(_FIRST_SIFT, _NODES_PER_VARIABLE * variables)
+        self._sifted = 0  # the number of nodes that the last sift left
         self._next_sift = self._first_sift  # the number of nodes in use at which `tidy` next sifts
         self._next_count = self._first_sift  # the number of nodes in the store at which it next counts those
 
@@ -109,17 +119,17 @@ class OxiddManager:
         try:
             return self._store.var(index)
         except DDMemoryError:
-            raise BudgetError(_OUT_OF_MEMORY) from None
+            raise OutOfRoom from None
 
     def _apply(self, operation: Callable[[Any, Any], BCDDFunction], left: Any, right: Any) -> BCDDFunction:
         try:
             result = operation(left, right)
         except DDMemoryError:
-            raise BudgetError(_OUT_OF_MEMORY) from None
-        nodes = self._store.num_inner_nodes()
+            raise OutOfRoom from None
+        nodes = self._store.approx_num_inner_nodes()  # the exact count would visit every level
         # A collection that was not started here means that the operation went past the limit.
         if nodes > self._most_nodes or self._store.gc_count() != self._collections:
-            raise BudgetError(_OUT_OF_MEMORY)
+            raise OutOfRoom
         self._charge(result, nodes - self._nodes)
         self._nodes = nodes
         if nodes >= self._next_collection:
@@ -128,8 +138,8 @@ class OxiddManager:
 
     def _charge(self, function: BCDDFunction, new_nodes: int) -> None:
         work: float = _WORK_PER_CALL + _WORK_PER_NEW_NODE * new_nodes
-        self._calls += 1
-        if self._calls % _CALLS_PER_MEASUREMENT == 0:
+        self.calls += 1
+        if self.calls % _CALLS_PER_MEASUREMENT == 0:
             work += _CALLS_PER_MEASUREMENT * _WORK_PER_RESULT_NODE * function.node_count()
         self.meter.spend(work)
 
@@ -137,7 +147,7 @@ class OxiddManager:
         """Free the nodes that are out of use. The next collection waits until it is worth its time."""
         self._store.gc()
         self._collections = self._store.gc_count()
-        self._nodes = self._store.num_inner_nodes()
+        self._nodes = self._store.approx_num_inner_nodes()
         halfway_to_the_limit = (self._nodes + self._most_nodes) // 2
         self._next_collection = min(max(self._first_collection, 4 * self._nodes), halfway_to_the_limit)
 
@@ -181,13 +191,17 @@ class OxiddManager:
         return [self._store.level_to_var(level) for level in range(self._variables)]
 
     def tidy(self, functions: Collection[BCDDFunction], last: bool) -> int:
-        if self._nodes < self._next_count and not last:
+        is_final_chance = last and self.is_thorough
+        if self._nodes < self._next_count and not is_final_chance:
             return 0
         self._collect()
-        is_due = self._nodes >= (self._first_sift if last else self._next_sift)
+        nodes = self._nodes
+        is_due = nodes >= (max(self._first_sift, _FINAL_GROWTH * self._sifted) if is_final_chance else self._next_sift)
         if is_due:
             self._sift(functions)
-            self._next_sift = max(self._first_sift, 2 * self._nodes)
+            self._sifted = self._nodes
+            is_stuck = nodes < _FAIR_GAIN * self._nodes and not self.is_thorough
+            self._next_sift = max(self._first_sift, (_GROWTH_WHEN_STUCK if is_stuck else _GROWTH) * self._nodes)
         self._next_count = max(self._next_sift, self._nodes + max(self._nodes // 2, _GARBAGE_PER_COUNT))
         return self._nodes if is_due else 0
 
@@ -195,7 +209,7 @@ class OxiddManager:
         self.meter.spend(self._nodes * _SIFT_WORK_PER_NODE)
         room = _capacity_within(self._most_nodes * _BYTES_PER_NODE)
         if self._nodes * _ROOM_TO_SIFT > room:
-            raise BudgetError(_OUT_OF_MEMORY)
+            raise OutOfRoom
         # The variables move one by one, as they did in the copy. Any other way might lead through far larger BDDs.
         for order in sift(functions, self.order(), _new_store(room, _CACHE_FOR_SIFTING), self.meter):
             self._store.set_var_order(order)

@@ -1,11 +1,14 @@
 """Sifting for OxiDD, which can put its variables into a given order but cannot search for a good one.
 
 Each variable in turn is moved up and down through the order, and left where the BDDs were smallest (Rudell, "Dynamic
-variable ordering for ordered binary decision diagrams", 1993). Every move empties OxiDD's cache of results, which takes
-longer than the move itself unless the cache is tiny. The search therefore runs on a copy of the functions.
+variable ordering for ordered binary decision diagrams", 1993). Variables that belong together hold one another in
+place, so blocks of neighbours are then moved in the same way.
+
+Every move empties OxiDD's cache of results, which takes longer than the move itself unless the cache is tiny. The
+search therefore runs on a copy of the functions.
 """
 
-from collections import Counter
+from collections import Counter, deque
 from collections.abc import Collection, Iterator
 
 from oxidd.bcdd import BCDDFunction, BCDDManager
@@ -13,6 +16,12 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 from netrel.engines.runtime.work import WorkMeter
 
 _MOST_GROWTH = 1.2  # a variable is moved no further in a direction once the BDDs have grown by this factor
+_BLOCK = 3  # the number of neighbours that move together
+_AMPLE_GAIN = 2  # if single variables shrink the BDDs by this factor, they were not held in place
+
+# The variables with the most nodes go first. The rest stay put once so many in a row have gained less than this factor.
+_PATIENCE = 16
+_LEAST_GAIN = 1.02
 
 # A variable crosses the order in strides, and then tries the levels near the best one.
 _STRIDES_ACROSS = 24
@@ -26,7 +35,7 @@ _WORK_PER_VARIABLE = 1
 def sift(
     functions: Collection[BCDDFunction], order: list[int], scratch: BCDDManager, meter: WorkMeter
 ) -> Iterator[list[int]]:
-    """Yield ever better orders for the functions, each of which moves one variable of the one before.
+    """Yield ever better orders for the functions, each of which moves one variable or block of the one before.
 
     An order lists the variables from the top, and `order` is the present one. `scratch` is an empty manager.
     """
@@ -38,10 +47,18 @@ def sift(
     # The variables that no function reads yet keep their levels. The others share out the rest.
     used = [variable for variable in order if variable in nodes_of]
     sifter = _Sifter(scratch, used, meter)
-    for variable in sorted(used, key=lambda variable: -nodes_of[variable]):
-        if sifter.improve(variable):
-            sifted = iter(sifter.order)
-            yield [next(sifted) if other in nodes_of else other for other in order]
+    first_size = scratch.num_inner_nodes()
+    for length in (1, _BLOCK):
+        if scratch.num_inner_nodes() * _AMPLE_GAIN < first_size:
+            break
+        sizes = deque([scratch.num_inner_nodes()], maxlen=_PATIENCE + 1)
+        for variable in sorted(sifter.order[::length], key=lambda variable: -nodes_of[variable]):
+            if sifter.improve(variable, length):
+                sifted = iter(sifter.order)
+                yield [next(sifted) if other in nodes_of else other for other in order]
+            sizes.append(scratch.num_inner_nodes())
+            if len(sizes) > _PATIENCE and sizes[0] < _LEAST_GAIN * sizes[-1]:
+                break
     del copies  # they had to stay alive until here
 
 
@@ -49,6 +66,7 @@ def _copy(functions: Collection[BCDDFunction], target: BCDDManager) -> tuple[lis
     """The same functions in another manager, and the number of nodes that test each variable."""
     source = next(iter(functions)).manager
     copy_of = {source.true(): target.true(), source.false(): target.false()}
+    literals = [target.var(variable) for variable in range(target.num_vars())]
     nodes_of: Counter[int] = Counter()
     stack = list(functions)  # a node stays here until both its branches are copied
     while stack:
@@ -65,7 +83,7 @@ def _copy(functions: Collection[BCDDFunction], target: BCDDManager) -> tuple[lis
         if high is None or low is None:
             stack += branches
         else:
-            copy_of[node] = target.var(variable).ite(high, low)
+            copy_of[node] = literals[variable].ite(high, low)
             nodes_of[variable] += 1
     return [copy_of[function] for function in functions], nodes_of
 
@@ -79,32 +97,36 @@ class _Sifter:
         self._stride = min(max(1, len(order) // _STRIDES_ACROSS), _LONGEST_STRIDE)
         self._meter = meter
         self._work_per_move = _WORK_PER_MOVE + _WORK_PER_VARIABLE * store.num_vars()
+        self._block: list[int] = []  # the variables that are being moved
+        self._others: list[int] = []
         self._best_level = 0
         self._best_size = 0
 
-    def improve(self, variable: int) -> bool:
-        """Leave the variable at the best level that is found for it, and return whether that is a new one."""
+    def improve(self, variable: int, length: int) -> bool:
+        """Move the block of this length that starts at the variable. Returns whether a better level was found."""
         start = self.order.index(variable)
+        self._block = self.order[start : start + length]
+        self._others = self.order[:start] + self.order[start + length :]
         self._best_level = start
         self._best_size = self._store.num_inner_nodes()
-        last = len(self.order) - 1
+        last = len(self._others)
         ends = (0, last) if start < last - start else (last, 0)  # the nearer first, since that way is walked twice
         for end in ends:
-            self._walk(variable, start, end, self._stride)
+            self._walk(start, end, self._stride)
         if self._stride > 1:
             around = self._best_level
-            self._walk(variable, around, max(around - self._stride + 1, 0), 1)
-            self._walk(variable, around, min(around + self._stride - 1, last), 1)
-        self._move(variable, self._best_level)
+            self._walk(around, max(around - self._stride + 1, 0), 1)
+            self._walk(around, min(around + self._stride - 1, last), 1)
+        self._move(self._best_level)
         return self._best_level != start
 
-    def _walk(self, variable: int, start: int, end: int, stride: int) -> None:
+    def _walk(self, start: int, end: int, stride: int) -> None:
         """Try the levels from beside `start` to `end`, until the BDDs have grown too much."""
         if start == end:
             return
         step = stride if start < end else -stride
         for level in [*range(start + step, end, step), end]:
-            self._move(variable, level)
+            self._move(level)
             size = self._store.num_inner_nodes()
             if size < self._best_size:
                 self._best_level = level
@@ -112,8 +134,7 @@ class _Sifter:
             elif size > _MOST_GROWTH * self._best_size:
                 return
 
-    def _move(self, variable: int, level: int) -> None:
+    def _move(self, level: int) -> None:
         self._meter.spend(self._work_per_move)
-        self.order.remove(variable)
-        self.order.insert(level, variable)
+        self.order = self._others[:level] + self._block + self._others[level:]
         self._store.set_var_order(self.order)

@@ -1,11 +1,13 @@
 """What an enumeration costs, in the units of the BDDs' budgets. One is about 0.1 microseconds."""
 
+import math
+
 import numpy as np
 
 from netrel.engines.activity.cones import Part
 from netrel.engines.activity.problem import ActivityProblem
 from netrel.engines.enumeration.patterns import Patterns
-from netrel.engines.enumeration.rounds import block_count
+from netrel.engines.enumeration.rounds import INNER_INPUTS, block_count
 
 # With more varying inputs than this, not even a single gate could be enumerated within the full budget.
 MOST_INPUTS = 34
@@ -16,6 +18,11 @@ _VISITS_PER_NODE = 2  # besides the visits of inversions, each node is simulated
 _VISITS_TO_WEIGH_A_SITE = 25  # where patterns differ in probability, that takes the place of counting
 _NOT_WORTH_MEASURING = 4e6  # loading the kernels would take longer
 _PILOT_BLOCKS = 4
+
+
+def most_inputs_within(budget: float) -> int:
+    """With more varying inputs than this, the blocks of a round would exceed the budget even without any gates."""
+    return min(INNER_INPUTS + int(math.log2(max(budget / _WORK_PER_BLOCK, 1))), MOST_INPUTS)
 
 
 def least_work(rounds: list[Part]) -> float:

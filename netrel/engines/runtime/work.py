@@ -1,8 +1,11 @@
 """Budgets that count work instead of time, so that the outcome does not depend on the machine's load."""
 
 import math
+import threading
 
 from netrel.model.errors import BudgetError
+
+_LIMITS = threading.Lock()
 
 
 class WorkMeter:
@@ -25,6 +28,25 @@ class WorkMeter:
 
     def start_step(self) -> None:
         self._end_of_step = self.spent + self.step_limit
+
+    def foresee(self, work: float) -> None:
+        """Raise the BudgetError now if one step could not afford so much work."""
+        if work > self.step_limit:
+            raise BudgetError(self._message)
+
+    def add(self, work: float) -> None:
+        """Charge the work of other meters, which have checked their steps themselves."""
+        self._end_of_step = math.inf
+        self.spend(work)
+
+    def lower_limit(self, limit: float) -> None:
+        """Another thread may call this."""
+        with _LIMITS:
+            self.limit = min(self.limit, limit)
+
+    def stop(self) -> None:
+        """Make the next charge fail. Another thread may call this."""
+        self.lower_limit(-math.inf)
 
     def spend(self, work: float) -> None:
         self.spent += work

@@ -20,6 +20,7 @@ def load(shared, name):
         ("c17", "pyeda"),
         ("c432", "cudd"),
         *(pytest.param(name, "cudd", marks=pytest.mark.slow) for name in ("c499", "c880", "c1908")),
+        *(pytest.param(name, "exact", marks=pytest.mark.slow) for name in ("c1908", "c7552")),
     ],
 )
 def test_exact_engines_match(shared, name, engine):

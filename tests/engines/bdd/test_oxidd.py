@@ -148,7 +148,10 @@ def test_commands_work_without_cudd_and_pyeda(run, only_oxidd, arguments):
 
 @pytest.mark.slow
 def test_biased_inputs_stay_with_their_variables_when_the_order_changes(monkeypatch):
+    monkeypatch.setattr("netrel.engines.bdd.search._SMALL_WORK", 0)
+    monkeypatch.setattr("netrel.engines.bdd.search.interleaved_order", lambda circuit: list(range(6)))
     monkeypatch.setattr("netrel.engines.bdd.oxidd._FIRST_SIFT", 1)
+    monkeypatch.setattr("netrel.engines.bdd.oxidd._GARBAGE_PER_COUNT", 0)
     monkeypatch.setattr("netrel.engines.bdd.oxidd._NODES_PER_VARIABLE", 0)
     # The deep chain puts every x above every y, which sifting then undoes.
     netlist = nrl(
@@ -166,6 +169,7 @@ def test_biased_inputs_stay_with_their_variables_when_the_order_changes(monkeypa
 def test_bdds_that_outgrow_the_smaller_managers_start_again_in_the_largest(monkeypatch):
     netlist = netrel.read(EXAMPLES / "alu4.nrl")
     expected = netrel.analyze(netlist, engine="oxidd").elements
-    monkeypatch.setattr("netrel.engines.bdd.attempt._SMALL_MEMORY", 1 << 9)
-    monkeypatch.setattr("netrel.engines.bdd.attempt._MEDIUM_MEMORY", 1 << 10)
+    monkeypatch.setattr("netrel.engines.bdd.lanes._TRY_MEMORY", 1 << 9)
+    monkeypatch.setattr("netrel.engines.bdd.lanes._SMALL_MEMORY", 1 << 9)
+    monkeypatch.setattr("netrel.engines.bdd.lanes._MEDIUM_MEMORY", 1 << 10)
     assert netrel.analyze(netlist, engine="oxidd").elements == expected
