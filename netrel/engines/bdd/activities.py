@@ -24,12 +24,13 @@ from netrel.engines.activity.problem import ActivityProblem
 from netrel.engines.bdd.manager import Function, Manager
 from netrel.engines.bdd.routes import Routes
 from netrel.engines.bdd.weighing import Weigher
-from netrel.engines.circuit import AND, OR, XOR, Floats, evaluate
+from netrel.engines.circuit import AND, OR, XOR, Circuit, Floats, evaluate
 
 # The observabilities of stems that are kept in case a later inversion arrives there alone, in nodes: each, and in all.
 _LARGEST_SPARE = 2000
 _SPARE_NODES = 100_000
 
+_MOST_SIDES = 1000  # the combinations of a gate's unchanged pins that are kept
 _FEW_FUNCTIONS = 2  # the order of so few makes no difference to their union
 _MANY_FUNCTIONS = 8  # with so many to go, it pays to see whether a union is running away
 
@@ -61,6 +62,7 @@ class ActivityFinder(Generic[Function]):
         self._known: dict[int, Function] = {}  # observabilities
         self._spares: deque[tuple[int, int]] = deque()  # the stems that are known beyond need, and their sizes
         self._spare_nodes = 0
+        self._sides: dict[tuple[int, tuple[int, ...]], Function] = {}  # by operation and unchanged pins
         self.latest_union: list[Function] = []
 
     def solve(self, tree: list[int]) -> None:
@@ -150,11 +152,7 @@ class ActivityFinder(Generic[Function]):
         ways_to_show: list[Function] = []
         while pending:
             node = heapq.heappop(pending)
-            # The last operands are combined first. If they are unchanged, the package has usually cached their result.
-            pins = circuit.fanins[node]
-            operands = [changed[pin] for pin in pins if pin in changed]
-            operands += [good[pin] for pin in pins if pin not in changed]
-            value = evaluate(manager, circuit.ops[node], circuit.inverted[node], operands)
+            value = self._evaluated(circuit, node, changed)
             if value == good[node]:
                 continue
             if node in routes.observed:  # wherever it differs, the inversion has shown, so it need go no further
@@ -172,6 +170,22 @@ class ActivityFinder(Generic[Function]):
                 return manager.one
         self.latest_union = ways_to_show
         return _union(manager, ways_to_show)
+
+    def _evaluated(self, circuit: Circuit, node: int, changed: dict[int, Function]) -> Function:
+        """The function of a node, some of whose fanins have changed. The others are combined only once."""
+        op = circuit.ops[node]
+        pins = circuit.fanins[node]
+        operands = [changed[pin] for pin in pins if pin in changed]
+        others = tuple(pin for pin in pins if pin not in changed)
+        if len(others) > 1:
+            if (op, others) not in self._sides:
+                if len(self._sides) == _MOST_SIDES:
+                    self._sides.clear()
+                self._sides[op, others] = evaluate(self.manager, op, False, [self._good[pin] for pin in others])
+            operands.append(self._sides[op, others])
+        elif others:
+            operands.append(self._good[others[0]])
+        return evaluate(self.manager, op, circuit.inverted[node], operands)
 
     def _is_alone(self, node: int, pending: list[int]) -> bool:
         """Whether no path from a pending node meets one from this node."""

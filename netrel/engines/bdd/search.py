@@ -36,6 +36,11 @@ _LARGE_MEMORY = 1 << 28
 # The cost of sifting grows with the variables, and its gain with the operations that the activities take.
 _OPERATIONS_PER_VARIABLE = 200  # above this, thorough sifting pays
 
+# The activities take several times the work of a long search. So a trial gives the search only this share of its
+# budget, or this much work if that is more.
+_TRIAL_SHARE = 1 / 5
+_TRIAL_WORK = 7e6
+
 _HEAD_START = 3e6  # the work of the first search before the second sets out; most circuits need no more
 _SECONDS_BETWEEN_LOOKS = 0.02  # at that work; this changes only when the second sets out, and not which wins
 
@@ -123,7 +128,10 @@ class _Race:
 
     def run(self, starts: list[list[int]], jobs: int) -> list[int]:
         """The winner's order. Only its work is charged."""
-        self._meters = [WorkMeter(self._meter.limit - self._meter.spent) for _ in starts]
+        work = self._meter.limit - self._meter.spent
+        if self._forecast is not None:
+            work = min(work, max(_TRIAL_SHARE * self._meter.limit, _TRIAL_WORK))
+        self._meters = [WorkMeter(work) for _ in starts]
         run_aside([partial(self._search, index, start) for index, start in enumerate(starts)], jobs, self._stop)
         if not self._orders:
             raise BudgetError(self._reasons[0])

@@ -22,6 +22,7 @@ _AMPLE_GAIN = 2  # if single variables shrink the BDDs by this factor, they were
 # The variables with the most nodes go first. The rest stay put once so many in a row have gained less than this factor.
 _PATIENCE = 16
 _LEAST_GAIN = 1.02
+_TOP_VARIABLES = 3  # these go before all others: they have few nodes, but each may double what lies below
 
 # A variable crosses the order in strides, and then tries the levels near the best one.
 _STRIDES_ACROSS = 24
@@ -52,7 +53,9 @@ def sift(
         if scratch.num_inner_nodes() * _AMPLE_GAIN < first_size:
             break
         sizes = deque([scratch.num_inner_nodes()], maxlen=_PATIENCE + 1)
-        for variable in sorted(sifter.order[::length], key=lambda variable: -nodes_of[variable]):
+        leaders = sifter.order[::length]
+        top = leaders[: _TOP_VARIABLES // length]
+        for variable in top + sorted(leaders[len(top) :], key=lambda variable: -nodes_of[variable]):
             if sifter.improve(variable, length):
                 sifted = iter(sifter.order)
                 yield [next(sifted) if other in nodes_of else other for other in order]
