@@ -7,6 +7,7 @@ from typer.core import TyperCommand
 from netrel.options.declaration import Heading
 
 _ARGUMENTS = "Arguments"
+_EXAMPLE_FOLDER = "netlists/"
 
 
 class Example(NamedTuple):
@@ -72,8 +73,11 @@ class CommandWithHeadings(TyperCommand):
                     formatter.write_dl(rows)
 
     def format_epilog(self, ctx: Any, formatter: Any) -> None:
+        examples = EXAMPLES[str(self.name)]
         with formatter.section("Examples"):
-            for example in EXAMPLES[str(self.name)]:
+            if any(_EXAMPLE_FOLDER in example.line for example in examples):
+                formatter.write(f"  # {_EXAMPLE_FOLDER} is in netrel's source tree; pip does not install it.\n\n")
+            for example in examples:
                 # Written without wrapping, so that a line can be copied whole.
                 formatter.write(f"  # {example.purpose}\n  netrel {self.name} {example.line}\n")
 

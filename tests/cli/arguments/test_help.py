@@ -44,6 +44,12 @@ def test_every_flag_is_listed_once(run, command):
     assert sorted(listed) == sorted(["--help", *(flag.opts[0] for flag in visible)])
 
 
+@pytest.mark.parametrize("command", COMMANDS)
+def test_examples_that_read_files_say_where_those_are(run, command):
+    says_where = "netlists/ is in netrel's source tree" in sections(run, command)["Examples"]
+    assert says_where == (command not in ("synth", "vote"))
+
+
 def test_gates_and_contacts_are_kept_apart(run):
     harden = sections(run, "harden")
     assert flags_in(harden["Common options"])[:3] == ["--target", "--reduce", "--max-overhead"]
