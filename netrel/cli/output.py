@@ -46,7 +46,7 @@ def rich_text(report: Report, width: int | None) -> str:
 
     console = Console(width=width, highlight=False)
     with console.capture() as capture:
-        console.print(terminal.render(report))
+        console.print(terminal.render(report, console.width))
     return "\n".join(line.rstrip() for line in capture.get().splitlines())
 
 
