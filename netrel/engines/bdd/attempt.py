@@ -7,9 +7,9 @@ import numpy as np
 
 from netrel.engines.activity.problem import ActivityProblem
 from netrel.engines.bdd.activities import ActivityFinder
-from netrel.engines.bdd.forecast import Forecast
 from netrel.engines.bdd.manager import new_manager
 from netrel.engines.bdd.order import fault_free
+from netrel.engines.bdd.ordering.forecast import Forecast
 from netrel.engines.bdd.routes import Routes
 from netrel.engines.circuit import Floats
 from netrel.engines.runtime.work import WorkMeter
@@ -81,7 +81,7 @@ def _in_oxidd(
 ) -> Floats:
     # These import OxiDD, which a problem that is small enough for pyeda never needs.
     from netrel.engines.bdd.lanes import oxidd_activities
-    from netrel.engines.bdd.search import OrderSearch
+    from netrel.engines.bdd.ordering.search import OrderSearch
 
     forecast = Forecast(routes, meter.limit, most_pairs) if most_pairs < math.inf else None
     search = OrderSearch(routes, meter, memory, jobs, forecast)

@@ -24,10 +24,10 @@ from netrel.engines.activity.problem import ActivityProblem
 from netrel.engines.bdd.activities import ActivityFinder
 from netrel.engines.bdd.manager import OutOfRoom
 from netrel.engines.bdd.order import Builder, BuiltOnDemand
+from netrel.engines.bdd.ordering.regrouping import regrouped_order
+from netrel.engines.bdd.ordering.search import OrderSearch
 from netrel.engines.bdd.oxidd import OxiddManager
-from netrel.engines.bdd.regrouping import regrouped_order
 from netrel.engines.bdd.routes import Routes
-from netrel.engines.bdd.search import OrderSearch
 from netrel.engines.circuit import Floats
 from netrel.engines.runtime.aside import run_aside
 from netrel.engines.runtime.work import WorkMeter

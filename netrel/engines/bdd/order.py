@@ -8,8 +8,8 @@ better, so `fault_free` tries it where the quick order leaves large BDDs.
 from collections.abc import Callable, Iterator, Mapping
 from typing import Generic
 
-from netrel.engines.bdd.forecast import Forecast
 from netrel.engines.bdd.manager import Function, Manager
+from netrel.engines.bdd.ordering.forecast import Forecast
 from netrel.engines.bdd.routes import Routes
 from netrel.engines.circuit import INPUT, evaluate
 from netrel.model.errors import BudgetError

@@ -10,7 +10,7 @@ from oxidd.bcdd import BCDDFunction, BCDDManager
 from oxidd.util import DDMemoryError
 
 from netrel.engines.bdd.manager import OutOfRoom
-from netrel.engines.bdd.sifting import sift
+from netrel.engines.bdd.ordering.sifting import sift
 from netrel.engines.runtime.work import WorkMeter
 from netrel.model.errors import BudgetError
 

@@ -148,8 +148,8 @@ def test_commands_work_without_cudd_and_pyeda(run, only_oxidd, arguments):
 
 @pytest.mark.slow
 def test_biased_inputs_stay_with_their_variables_when_the_order_changes(monkeypatch):
-    monkeypatch.setattr("netrel.engines.bdd.search._SMALL_WORK", 0)
-    monkeypatch.setattr("netrel.engines.bdd.search.interleaved_order", lambda circuit: list(range(6)))
+    monkeypatch.setattr("netrel.engines.bdd.ordering.search._SMALL_WORK", 0)
+    monkeypatch.setattr("netrel.engines.bdd.ordering.search.interleaved_order", lambda circuit: list(range(6)))
     monkeypatch.setattr("netrel.engines.bdd.oxidd._FIRST_SIFT", 1)
     monkeypatch.setattr("netrel.engines.bdd.oxidd._GARBAGE_PER_COUNT", 0)
     monkeypatch.setattr("netrel.engines.bdd.oxidd._NODES_PER_VARIABLE", 0)

@@ -11,9 +11,10 @@ import pytest
 import netrel
 from netrel.engines.activity.problem import ActivityProblem, Sampling
 from netrel.engines.bdd import attempt as attempts
-from netrel.engines.bdd import lanes, search
+from netrel.engines.bdd import lanes
 from netrel.engines.bdd.attempt import GaveUp, attempt
-from netrel.engines.bdd.interleaving import interleaved_order
+from netrel.engines.bdd.ordering import search
+from netrel.engines.bdd.ordering.interleaving import interleaved_order
 from netrel.engines.bdd.oxidd import OxiddManager
 from netrel.engines.bdd.routes import Routes
 from netrel.engines.circuit import AND, INPUT, OR, XOR, Circuit

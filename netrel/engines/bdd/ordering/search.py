@@ -11,10 +11,10 @@ from collections.abc import Iterator
 from functools import cached_property, partial
 from typing import NamedTuple
 
-from netrel.engines.bdd.forecast import Forecast
-from netrel.engines.bdd.interleaving import interleaved_order
 from netrel.engines.bdd.manager import OutOfRoom
 from netrel.engines.bdd.order import Builder
+from netrel.engines.bdd.ordering.forecast import Forecast
+from netrel.engines.bdd.ordering.interleaving import interleaved_order
 from netrel.engines.bdd.oxidd import OxiddManager
 from netrel.engines.bdd.routes import Routes
 from netrel.engines.runtime.aside import run_aside

@@ -1,0 +1,1 @@
+"""The search for an order of the variables in which the BDDs are small."""
