@@ -15,7 +15,8 @@ _ALMOST_ONE = 1 - 2.0**-53  # the largest float below 1, which keeps the hazard 
 
 def chances(faults: Floats) -> Floats:
     """The probability that each element fails. NumPy's own sum along so short an axis takes ten times as long."""
-    return reduce(np.add, faults.T)
+    by_element: Floats = reduce(np.add, list(faults.T))
+    return by_element
 
 
 def hazards(faults: Floats) -> Floats:
