@@ -9,6 +9,7 @@ import pytest
 import netrel
 from netrel.engines.activity.problem import WORDS
 from netrel.engines.circuit import AND, INPUT, OR, XOR, Circuit
+from netrel.engines.simulation import plan
 from netrel.engines.simulation.kernel_observer import KernelObserver
 from netrel.gates.analysis.reduction import reduce_netlist
 
@@ -41,9 +42,10 @@ def values_with(circuit, inputs, stuck_node=None, stuck_value=0):
     return np.array(values)[circuit.observed]
 
 
-@pytest.mark.parametrize("share_of_sites", [0.2, 1.0])
+@pytest.mark.parametrize(("share_of_sites", "window"), [(0.2, 1000), (1.0, 1000), (0.7, 16)])
 @pytest.mark.parametrize("seed", range(25))
-def test_detections_equal_those_of_simulating_each_fault(seed, share_of_sites):
+def test_detections_equal_those_of_simulating_each_fault(seed, share_of_sites, window, monkeypatch):
+    monkeypatch.setattr(plan, "_WINDOW", window)
     random = np.random.default_rng(seed)
     circuit = wiry_circuit(random)
     sites = (INPUTS + np.flatnonzero(random.random(len(circuit) - INPUTS) < share_of_sites)).astype(np.int32)
