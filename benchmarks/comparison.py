@@ -21,7 +21,8 @@ _ISCAS = CORPUS / "iscas85"
 _MILLION = WORK / "million.bench"
 _WARM_UP_GATES = 40_000  # enough to need the kernels that only large designs use
 _NOTABLE_MEMORY = 1.0  # GB. A small command's peak is that of this process, from which it was forked
-_SHORT_RUN = 4.0  # seconds. A shorter command is timed three times, and the least counts
+_ROUNDS = 3  # the least time of each commit counts
+_LONG_RUN = 100.0  # seconds. A longer command gets one round
 _AGREEMENT = 0.05  # how far the two errors may differ, since either may be sampled
 
 
@@ -83,11 +84,15 @@ def _warm_up(tree: Path) -> None:
     _run(tree, ("harden", large, "--reduce", 2, "--patterns", 4096))
 
 
-def _best_run(tree: Path, work: Work) -> Run:
-    runs = [_run(tree, work.arguments, work.is_first)]
-    if runs[0].seconds < _SHORT_RUN:
-        runs += [_run(tree, work.arguments, work.is_first) for _ in range(2)]
-    return min(runs, key=lambda run: run.seconds)
+def _rounds(other: Path, work: Work) -> list[tuple[Run, Run]]:
+    """The other commit's run and this one's, in turn, since a machine's speed can drift within a minute."""
+    rounds = []
+    for _ in range(_ROUNDS):
+        then = _run(other, work.arguments, work.is_first)
+        rounds.append((then, _run(ROOT, work.arguments, work.is_first)))
+        if then.seconds > _LONG_RUN:
+            break
+    return rounds
 
 
 def _check_agreement(then: Run, now: Run, title: str) -> None:
@@ -103,14 +108,17 @@ def compare() -> Iterator[Row]:
     other = _unpacked(commit)
     _warm_up(other)
     _warm_up(ROOT)
-    yield "Work", f"Commit {commit}", "Now", "Times faster", "Peak memory"
+    yield "Work", f"Commit {commit}", "Now", "Times faster", "In single rounds", "Peak memory"
     for work in _works():
         if words and not any(word in work.title for word in words):
             continue
         if _MILLION in work.arguments:
             write_design(_MILLION, 1_000_000)
-        then = _best_run(other, work)
-        now = _best_run(ROOT, work)
+        rounds = _rounds(other, work)
+        then, now = (min(runs, key=lambda run: run.seconds) for runs in zip(*rounds, strict=True))
         _check_agreement(then, now, work.title)
+        ratios = [old.seconds / new.seconds for old, new in rounds]
+        spread = f"{min(ratios):.1f} to {max(ratios):.1f}" if len(rounds) > 1 else ""
         memory = f"{then.gigabytes:.2f} to {now.gigabytes:.2f} GB" if then.gigabytes > _NOTABLE_MEMORY else ""
-        yield work.title, in_seconds(then.seconds), in_seconds(now.seconds), f"{then.seconds / now.seconds:.1f}", memory
+        times = (in_seconds(then.seconds), in_seconds(now.seconds))
+        yield work.title, *times, f"{then.seconds / now.seconds:.1f}", spread, memory

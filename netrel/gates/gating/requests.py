@@ -23,7 +23,7 @@ from netrel.gates.gating.wiring import Fanout
 from netrel.model.logic.function import FunctionBuilder
 from netrel.model.logic.gate import Gate, cell_of_flip_flop, function_of, logic_gate
 from netrel.model.logic.gate_type import GateType
-from netrel.model.netlists.netlist import Netlist, combinational_gates
+from netrel.model.netlists.netlist import Netlist, arrays_of, combinational_gates, rows_in_signal_order
 from netrel.model.netlists.structure import cone_of, stored_bits
 from netrel.model.redundancy import TRIPLICATION
 
@@ -127,11 +127,7 @@ class _Prover:
     def _candidates(self) -> list[str]:
         """The gates nearest to each enable that depend only on copies, with no voter between."""
         gates = self._netlist.gates
-        comparing = {net for net, leader in self._leaders.items() if leader in self._agreeing}
-        for gate in combinational_gates(self._netlist):
-            if gate.inputs and gate.type is not GateType.VOTER and comparing.issuperset(gate.inputs):
-                comparing.add(gate.net)
-
+        comparing = self._computed_from_copies()
         candidates = []
         pending: list[str] = []
         for gated in self._gates:
@@ -149,6 +145,18 @@ class _Prover:
             else:
                 pending += gates[net].inputs
         return candidates
+
+    def _computed_from_copies(self) -> set[str]:
+        """The copies, and the gates other than voters that read nothing but such nets."""
+        netlist = self._netlist
+        arrays = arrays_of(netlist)
+        voters = set(arrays.rows_where(lambda form: form.type is GateType.VOTER))
+        rows = {arrays.row_of[net] for net, leader in self._leaders.items() if leader in self._agreeing}
+        for row in rows_in_signal_order(netlist)[len(netlist.flip_flops) :]:
+            pins = arrays.pins_of(row)
+            if pins and row not in voters and rows.issuperset(pins):
+                rows.add(row)
+        return {arrays.nets[row] for row in rows}
 
     def _proven(self, net: str) -> Request | None:
         opened = self._gates_reached(net)
