@@ -1,7 +1,7 @@
 """A circuit rewritten and renumbered so that the observability kernel visits few nodes, and finds them in the cache.
 
 - **Few nodes.** Every gate becomes an AND or an XOR of possibly inverted nodes. A buffer or an inverter is left out,
-  unless it is a site whose fault differs from that of its source. Half the nodes of a netlist of library cells go so.
+  unless it is a site whose fault differs from that of its source.
 - **Shallow outputs first.** The kernel visits nodes in rising order, and drops each pattern once the inversion has
   shown on it. So the logic of the shallowest observed node gets the lowest numbers. An inversion in a multiplier then
   runs down its own column to a low bit, and never through the rest of the array.
