@@ -2,6 +2,7 @@
 
 import _thread
 import random
+import signal
 import threading
 from dataclasses import replace
 
@@ -223,7 +224,16 @@ def test_a_trial_of_a_large_multiplier_ends_before_any_sifting(meters):
     assert not isinstance(attempt(multiplier(6), None, 3.5e7, MEMORY, most_pairs=1e7), GaveUp)
 
 
+@pytest.fixture
+def heeded_ctrl_c():
+    """Tests that run as a background job inherit a signal that is ignored."""
+    previous = signal.signal(signal.SIGINT, signal.default_int_handler)
+    yield
+    signal.signal(signal.SIGINT, previous)
+
+
 @pytest.mark.slow
+@pytest.mark.usefixtures("heeded_ctrl_c")
 def test_ctrl_c_does_not_wait_for_a_step_that_cannot_be_interrupted():
     may_end = threading.Event()
     has_ended = threading.Event()
