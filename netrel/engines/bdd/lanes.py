@@ -34,13 +34,14 @@ from netrel.engines.runtime.work import WorkMeter
 from netrel.model.errors import BudgetError
 from netrel.model.progress import Advance, stage
 
+_TRY_MEMORY = 1 << 23  # in bytes
 # A try of an order ends at a site that takes this much work. The order is then regrouped for that site's union.
-_TRY_MEMORY = 1 << 23
 _TRY_SITE_WORK = 1e5
 _TRY_SITE_WORK_PER_NODE = 20  # for the fault-free functions, which a site builds as it needs them
 _MOST_TRIES = 60
 _TRIES_FOR_A_TREE = 4
 
+# The sizes of manager: the memory in bytes, and the cache in entries.
 _SMALL_MEMORY = 1 << 24
 _SMALL_CACHE = 1 << 18
 _MEDIUM_MEMORY = 1 << 27

@@ -32,6 +32,7 @@ _MOST_ENTRIES_PER_NODE = 4  # so that the cache shrinks too where the system has
 # The budget ends before that, and garbage is collected here, between operations.
 _USABLE_SHARE = 0.9
 _FIRST_COLLECTION = 500_000  # nodes
+_GROWTH_BETWEEN_COLLECTIONS = 4  # times the nodes that the last one left
 
 # The model of the work, in the units of the CUDD manager.
 _WORK_PER_CALL = 10
@@ -148,8 +149,9 @@ class OxiddManager:
         self._store.gc()
         self._collections = self._store.gc_count()
         self._nodes = self._store.approx_num_inner_nodes()
+        grown = _GROWTH_BETWEEN_COLLECTIONS * self._nodes
         halfway_to_the_limit = (self._nodes + self._most_nodes) // 2
-        self._next_collection = min(max(self._first_collection, 4 * self._nodes), halfway_to_the_limit)
+        self._next_collection = min(max(self._first_collection, grown), halfway_to_the_limit)
 
     def conjoin(self, left: BCDDFunction, right: BCDDFunction) -> BCDDFunction:
         return self._apply(operator.and_, left, right)

@@ -60,7 +60,8 @@ class Lists(NamedTuple):
 
     def at(self, positions: Indices) -> "Lists":
         """The lists at these positions."""
-        return Lists.gathered(self.items, self.start[positions], self.lengths[positions])
+        firsts = self.start[positions]
+        return Lists.gathered(self.items, firsts, self.start[positions + 1] - firsts)
 
     @classmethod
     def gathered(cls, items: Indices, firsts: Indices, lengths: Indices) -> "Lists":
@@ -78,7 +79,7 @@ def pins_of(arrays: GateArrays) -> Lists:
     return Lists(np.asarray(arrays.first_pin), np.asarray(arrays.pins))
 
 
-def gates_where(arrays: GateArrays, test: Callable[[Gate], object]) -> Flags:
+def gate_flags(arrays: GateArrays, test: Callable[[Gate], object]) -> Flags:
     """For each gate of a netlist's arrays, whether its form passes the test."""
     passes: Flags = np.array([bool(test(form)) for form in arrays.forms], np.bool_)[np.asarray(arrays.form_of)]
     return passes

@@ -228,9 +228,10 @@ class GateGraph:
         return inputs
 
     def _in_node_order(self, roots: Indices) -> Indices:
-        """The rows behind the roots, with the deepest root or pin always followed first, which suits BDDs.
+        """The rows behind the roots. The deepest root or pin is always followed first, which suits BDDs.
 
-        That would scatter the neighbours of a large cone over the memory. So it keeps the order of its roots and pins.
+        In a large cone that order would put neighbouring gates far apart in memory. There the roots and pins are
+        followed in the order in which they are given.
         """
         if len(self) > _MOST_ROWS_BY_DEPTH:
             rows = self.rows_behind(roots)

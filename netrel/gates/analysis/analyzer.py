@@ -15,7 +15,7 @@ from netrel.engines.activity.dispatch import find_activities
 from netrel.engines.activity.problem import Activities, ActivityProblem, Estimate, Machine
 from netrel.engines.circuit import Circuit, CircuitCompiler, Floats, Indices
 from netrel.engines.multifault import fault_counts
-from netrel.engines.wiring.arrays import gates_where, pins_of
+from netrel.engines.wiring.arrays import gate_flags, pins_of
 from netrel.gates.analysis.assumptions import assumptions_of
 from netrel.gates.analysis.conditions import Conditions
 from netrel.gates.analysis.error import AlarmProblem, ErrorMethod, ErrorTerms, Scenario
@@ -229,11 +229,11 @@ def with_weak_voters(netlist: Netlist, of_gates: Floats, default: StuckAt) -> Fl
     The default is taken where that pin has no element, or another voter.
     """
     arrays = arrays_of(netlist)
-    voters = np.flatnonzero(gates_where(arrays, lambda form: form.type is GateType.VOTER))
+    voters = np.flatnonzero(gate_flags(arrays, lambda form: form.type is GateType.VOTER))
     pins = pins_of(arrays)
     voted = pins.items[pins.start[voters]]
     is_model = np.zeros(len(arrays.nets), np.bool_)
-    is_model[: arrays.gate_count] = gates_where(arrays, lambda form: form.type is not GateType.VOTER and not form.free)
+    is_model[: arrays.gate_count] = gate_flags(arrays, lambda form: form.type is not GateType.VOTER and not form.free)
     weak = of_gates.copy()
     weak[voters] = default.p0, default.p1
     weak[voters[is_model[voted]]] = of_gates[voted[is_model[voted]]]

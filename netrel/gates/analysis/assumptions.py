@@ -4,6 +4,7 @@ from collections import Counter
 
 import numpy as np
 
+from netrel.engines.wiring.arrays import marked
 from netrel.gates.analysis.conditions import Conditions
 from netrel.gates.analysis.reduction import Reduction
 from netrel.model.clocking.tripled_ports import port_assumptions
@@ -47,8 +48,7 @@ def _faults_phrase(model: FaultModel, netlist: Netlist, reduction: Reduction, fa
         counts = Counter(faults[net] for net in set(stored_bits(netlist).values()) - spare_bits(netlist))
         return f"independent; gates never fail, and {describe_faults(counts, default, 'flip-flop or latch', ())}"
     arrays = arrays_of(netlist)
-    is_counted = np.zeros(arrays.gate_count, np.bool_)
-    is_counted[reduction.element_rows[~reduction.is_voter]] = True
+    is_counted = marked(reduction.element_rows[~reduction.is_voter], arrays.gate_count)
     described_elsewhere = (*reduction.controls.outside, *_unfailing_buffers(netlist, faults), *spare_bits(netlist))
     is_counted[[arrays.row_of[net] for net in described_elsewhere]] = False
     counts = Counter()

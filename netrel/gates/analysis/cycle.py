@@ -12,7 +12,7 @@ from dataclasses import dataclass, field, replace
 from functools import lru_cache
 
 from netrel.gates.analysis.cycle_logic import CycleLogic, StoredValues
-from netrel.gates.gating.requests import resting_requests
+from netrel.gates.gating.requests import is_opposite, resting_requests
 from netrel.model.clocking.controls import Controls
 from netrel.model.logic.cell import Storage
 from netrel.model.logic.function import FunctionBuilder
@@ -218,7 +218,8 @@ class _CycleBuilder:
         pins = [*arrays.inputs_of(row), flip_flop]  # the last is its present value
         form = arrays.form_of[row]
         if form not in self._next_functions:
-            self._next_functions[form] = _next_value_function(_storage(arrays.forms[form]), len(pins))
+            _, storage = cell_of_flip_flop(arrays.forms[form])
+            self._next_functions[form] = _next_value_function(storage, len(pins))
         pins_read, function = self._next_functions[form]
         if function == _PLAIN_WIRE:
             return pins[pins_read[0]]
@@ -235,16 +236,8 @@ def _states_of(netlist: Netlist, flip_flops: Triples) -> tuple[dict[str, tuple[s
     owners = [state_of.get(leader, leader) for leader in leaders.values()]
     states = {state: flip_flops.get(state, (state,)) for state in dict.fromkeys(owners)}
     inputs = {state: state_input(state) for state in states}
-    gates = netlist.gates
-    is_opposite = []
-    for net, leader in leaders.items():
-        is_opposite.append(net != leader and _storage(gates[net]).inverted != _storage(gates[leader]).inverted)
-    return states, StoredValues([inputs[state] for state in owners], is_opposite)
-
-
-def _storage(flip_flop: Gate) -> Storage:
-    _, storage = cell_of_flip_flop(flip_flop)
-    return storage
+    inverted = [net != leader and is_opposite(netlist, net, leader) for net, leader in leaders.items()]
+    return states, StoredValues([inputs[state] for state in owners], inverted)
 
 
 @lru_cache(maxsize=1024)

@@ -11,7 +11,7 @@ import numpy as np
 
 from netrel.engines.circuit import Circuit, circuit_of, equal_nodes, unnamed_circuit_of
 from netrel.engines.proof.equivalence import HashedLogic, StructuralHash
-from netrel.engines.wiring.arrays import ABSENT, Flags, Indices, gates_where
+from netrel.engines.wiring.arrays import ABSENT, Flags, Indices, gate_flags
 from netrel.gates.analysis.cycle import Cycle, Triples
 from netrel.model.logic.gate import Gate, rewired
 from netrel.model.logic.gate_type import GateType
@@ -59,8 +59,8 @@ class VotedLogic:
         self.observed_rows = graph.rows_of(cycle.observed_nets)
         self._outside_rows = graph.rows_of(cycle.outside_voters)
         self._box_majority_rows = graph.rows_of(cycle.box_majorities)
-        self._is_element = gates_where(arrays_of(netlist), lambda form: not form.free)
-        voters = np.flatnonzero(gates_where(arrays_of(netlist), lambda form: form.type is GateType.VOTER))
+        self._is_element = gate_flags(arrays_of(netlist), lambda form: not form.free)
+        voters = np.flatnonzero(gate_flags(arrays_of(netlist), lambda form: form.type is GateType.VOTER))
         voters = voters[graph.pins.lengths[voters] == _COPIES]  # the cycle may have made one a constant
 
         self.folds = self._find_folds(voters) if len(voters) else Folds.none()

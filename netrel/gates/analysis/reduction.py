@@ -29,7 +29,7 @@ import numpy as np
 
 from netrel.engines.activity.problem import Machine
 from netrel.engines.circuit import Circuit, CircuitCompiler, Floats, Indices, merge_equal
-from netrel.engines.wiring.arrays import ABSENT, Flags, gates_where
+from netrel.engines.wiring.arrays import ABSENT, Flags, gate_flags
 from netrel.engines.wiring.graph import GateGraph
 from netrel.gates.analysis.alarm import AlarmedCycle, alarmed_cycle
 from netrel.gates.analysis.cycle import Cycle, Triples, one_cycle, state_input
@@ -227,7 +227,7 @@ def _reduce(netlist: Netlist) -> Reduction:
 
 
 def _element_rows(netlist: Netlist) -> Indices:
-    return np.flatnonzero(gates_where(arrays_of(netlist), lambda form: not form.free)).astype(np.int32)
+    return np.flatnonzero(gate_flags(arrays_of(netlist), lambda form: not form.free)).astype(np.int32)
 
 
 def _with_voters(netlist: Netlist, controls: Controls, voted: VotedLogic) -> Reduction:
@@ -242,7 +242,7 @@ def _with_voters(netlist: Netlist, controls: Controls, voted: VotedLogic) -> Red
         element_rows=rows,
         is_live=is_live,
         is_exposed=is_live & ~voted.is_masked[rows],
-        is_voter=gates_where(arrays, lambda form: form.type is GateType.VOTER)[rows],
+        is_voter=gate_flags(arrays, lambda form: form.type is GateType.VOTER)[rows],
         live_nodes=nodes[is_live],
         folds=voted.folds,
         sound_rows=np.flatnonzero(voted.is_sound[: arrays.gate_count]).astype(np.int32),

@@ -9,7 +9,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from netrel.engines.circuit import Floats
-from netrel.engines.wiring.arrays import gates_where, pins_of
+from netrel.engines.wiring.arrays import gate_flags, pins_of
 from netrel.model.clocking.synchronisers import find_synchronisers
 from netrel.model.fpga.routes import routes_of
 from netrel.model.netlists.netlist import Netlist, arrays_of, instances_of
@@ -40,7 +40,7 @@ class GateTable:
         self.netlist = netlist
         self._arrays = arrays_of(netlist)
         self.nets = list(self._arrays.gate_nets())
-        self.is_free = gates_where(self._arrays, lambda form: form.free)
+        self.is_free = gate_flags(self._arrays, lambda form: form.free)
         self.unit_of = np.arange(len(self.nets))
         for net, outputs in instances_of(netlist).items():
             self.unit_of[self.row_of[net]] = self.row_of[outputs[0].net]
